@@ -1,0 +1,34 @@
+"""Games, the learning model and the measures of Helbing, Schönhof, Stark & Hołyst (2005).
+
+The names in `__all__` are the public interface. They load on first use, so that the lab server pays
+for neither pandas nor Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from analysis.errors import InputError as InputError
+    from analysis.games import Game as Game
+    from analysis.play import Dataset as Dataset
+    from analysis.play import Play as Play
+    from analysis.schedule import Schedule as Schedule
+
+_HOMES = {
+    "InputError": "errors",
+    "Game": "games",
+    "Dataset": "play",
+    "Play": "play",
+    "Schedule": "schedule",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

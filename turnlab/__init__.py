@@ -1,0 +1,1 @@
+"""What the oTree apps share, and the `turnlab` command."""

@@ -1,0 +1,3 @@
+from turnlab.commands import main
+
+main()
