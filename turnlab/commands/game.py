@@ -1,0 +1,2 @@
+def game() -> None:
+    raise NotImplementedError
