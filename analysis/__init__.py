@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from analysis.games import Game as Game
     from analysis.play import Dataset as Dataset
     from analysis.play import Play as Play
+    from analysis.reading import load as load
     from analysis.schedule import Schedule as Schedule
 
 _HOMES = {
@@ -19,6 +20,7 @@ _HOMES = {
     "Game": "games",
     "Dataset": "play",
     "Play": "play",
+    "load": "reading",
     "Schedule": "schedule",
 }
 __all__ = sorted(_HOMES)

@@ -1,0 +1,91 @@
+"""The arguments and options of every command that reads data.
+
+Declare them as `files: Files, game: GameOption = None, columns: ColumnsOption = None,
+choice_one: ChoiceOneOption = None, part: PartOption = None, encoding: EncodingOption = None,
+skip_broken: SkipBrokenOption = False`, and pass them on to `read`.
+"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from analysis.play import Dataset
+
+_PANEL = "Reading options (turnlab's own files need none)"
+
+Files = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="Exports of turnlab or oTree, or long tables, as CSV or Excel."),
+]
+GameOption = Annotated[
+    str | None,
+    typer.Option(
+        "--game",
+        metavar="GAME",
+        help="A game's name or payoff table, as in --game=-1,1/0,0. Default: inferred from the payoffs.",
+        rich_help_panel=_PANEL,
+    ),
+]
+ColumnsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--columns",
+        metavar="ROLE=NAME,...",
+        help="Which column plays which role, as in group=pair,choice=action.",
+        rich_help_panel=_PANEL,
+    ),
+]
+ChoiceOneOption = Annotated[
+    str | None,
+    typer.Option(
+        "--choice-one", metavar="VALUE", help="The value that means choice 1.", rich_help_panel=_PANEL
+    ),
+]
+PartOption = Annotated[
+    str | None,
+    typer.Option(
+        "--part",
+        metavar="NAME",
+        help="The sheet of a workbook, or the app of oTree's wide export, where several hold decisions.",
+        rich_help_panel=_PANEL,
+    ),
+]
+EncodingOption = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding",
+        metavar="NAME",
+        help="The code page of a file that is not Unicode, such as cp1250.",
+        rich_help_panel=_PANEL,
+    ),
+]
+SkipBrokenOption = Annotated[
+    bool,
+    typer.Option(
+        "--skip-broken",
+        help="Leave out and name groups with missing or conflicting rows, instead of stopping.",
+        rich_help_panel=_PANEL,
+    ),
+]
+
+
+def read(
+    files: list[Path],
+    *,
+    game: str | None = None,
+    columns: str | None = None,
+    choice_one: str | None = None,
+    part: str | None = None,
+    encoding: str | None = None,
+    skip_broken: bool = False,
+) -> "Dataset":
+    """Load the files, and say on standard error what was assumed, doubted and left out."""
+    from analysis.reading import load
+
+    data = load(files, game=game, columns=columns, choice_one=choice_one)
+    for kind, notes in ("Assumed", data.assumptions), ("Warning", data.warnings), ("Left out", data.left_out):
+        for note in notes:
+            typer.echo(f"{kind}: {note}", err=True)
+    return data
