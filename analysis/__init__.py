@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from analysis.errors import InputError as InputError
     from analysis.games import Game as Game
+    from analysis.parameters import Start as Start
     from analysis.play import Dataset as Dataset
     from analysis.play import Play as Play
     from analysis.reading import load as load
     from analysis.schedule import Schedule as Schedule
+    from analysis.simulation.run import simulate as simulate
 
 _HOMES = {
     "InputError": "errors",
@@ -22,6 +24,8 @@ _HOMES = {
     "Play": "play",
     "load": "reading",
     "Schedule": "schedule",
+    "Start": "parameters",
+    "simulate": "simulation.run",
 }
 __all__ = sorted(_HOMES)
 

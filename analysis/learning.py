@@ -1,0 +1,118 @@
+"""The learning rule of Helbing, Schönhof, Stark & Hołyst (2005, section 5), in plain NumPy.
+
+Simulation, replay and the lab's artificial players all take the same two steps each round:
+
+    outlook = learners.observe(choices)
+    choices = outlook.choose(uniform_random_numbers)  # in replay: what the people really chose
+    learners.adopt(choices)
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.grid import grid_of
+from analysis.parameters import Parameters, Start, by_agent
+from analysis.schedule import Schedule
+
+__all__ = ["Learners", "Outlook", "Parameters", "Start", "flip_probability"]
+
+
+def flip_probability(
+    dissatisfied: ArrayLike, shortfall: ArrayLike, nu0: ArrayLike, nu1: ArrayLike, q: ArrayLike
+) -> NDArray[np.float64]:
+    """The chance that the response flips once, from dissatisfaction or at random: twice undoes it."""
+    nu = np.minimum(np.maximum(nu0, np.multiply(nu1, shortfall)), 1.0)
+    return np.asarray(nu + np.multiply(q, dissatisfied) * (1.0 - (nu + nu)))
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """How each agent stands after a round, indexed [group, player]."""
+
+    aspiration: NDArray[np.float64]  # the mean payoff of the last `memory` rounds
+    shortfall: NDArray[np.float64]  # (best - aspiration) / (best - worst); may lie outside 0 to 1
+    standing: NDArray[np.int8]  # the response to the situation just met, before any flip
+    dissatisfied: NDArray[np.bool_]  # the mean payoff since it last met it is below the aspiration
+    flip_probability: NDArray[np.float64]  # the chance that the next choice is not the standing response
+
+    def choose(self, uniform: ArrayLike) -> NDArray[np.int8]:
+        """The next choices, from one random number in [0, 1) for each agent."""
+        return np.where(np.less(uniform, self.flip_probability), 3 - self.standing, self.standing)
+
+
+class Learners:
+    """What the agents of some groups remember. Choices go in and come out as 1s and 2s, [group, player]."""
+
+    def __init__(
+        self, schedule: Schedule, groups: int, parameters: Parameters, start: Start | None = None
+    ) -> None:
+        players = schedule.players
+        start = start or Start.of(schedule.game_at(1))
+        self._schedule, self._grid, self._round = schedule, grid_of(schedule), 0
+        self._position = {game: position for position, game in enumerate(schedule.games)}
+        self._nu0, self._nu1, self._q, self._memory = (
+            by_agent(name, value, groups, players) for name, value in vars(parameters).items()
+        )
+        self._memories: list[int] = np.unique(parameters.memory).tolist()
+        self._first = by_agent("The first choice", start.choice, groups, players).astype(np.int8)
+
+        # One cell for each agent and situation. A situation is the own choice and how many others chose 2.
+        usual = by_agent("The response", np.asarray(start.response), groups, players).astype(np.int8)
+        exceptions = start.exceptions(players)
+        self._responses = np.where(exceptions, exceptions, usual[:, :, None]).ravel()
+        self._last_met = np.zeros(self._responses.size, np.int64)  # 0 is never
+        self._total_then = np.zeros(self._responses.size, np.int64)
+        self._first_cell = np.arange(groups * players).reshape(groups, players) * 2 * players
+        self._cell = self._first_cell
+        # Cumulative payoffs, in steps of the grid, as far back as the longest memory reaches.
+        self._totals = deque([np.zeros((groups, players), np.int64)], maxlen=self._memories[-1])
+
+    def first_choices(self) -> NDArray[np.int8]:
+        return self._first.copy()
+
+    def observe(self, choices: ArrayLike) -> Outlook:
+        """Take in the next round's choices."""
+        self._round = now = self._round + 1
+        grid, players = self._grid, self._schedule.players
+        grid.largest(now, self._memories[-1])
+        game = self._position[self._schedule.game_at(now)]
+
+        on_two = np.equal(choices, 2).astype(np.int64)
+        others_on_two = np.einsum("gp->g", on_two)[:, None] - on_two
+        situation = on_two * players + others_on_two
+        self._cell = cell = self._first_cell + situation
+        total = self._totals[-1] + grid.steps[game][situation]
+
+        window = np.minimum(self._memory, now)
+        recent = total - self._total_before_window()
+        last_met = self._last_met[cell]
+        # Two means, compared without dividing.
+        dissatisfied = (last_met > 0) & (
+            (total - self._total_then[cell]) * window < recent * (now - last_met)
+        )
+        shortfall = (grid.best[game] * window - recent * players) / (grid.span[game] * window)
+
+        self._last_met[cell], self._total_then[cell] = now, total
+        self._totals.append(total)
+        return Outlook(
+            aspiration=grid.lowest + grid.step * recent / window,
+            shortfall=shortfall,
+            standing=self._responses[cell],
+            dissatisfied=dissatisfied,
+            flip_probability=flip_probability(dissatisfied, shortfall, self._nu0, self._nu1, self._q),
+        )
+
+    def adopt(self, next_choices: ArrayLike) -> None:
+        """Flips last: what is chosen next becomes the standing response to the situation just met."""
+        self._responses[self._cell] = next_choices
+
+    def _total_before_window(self) -> NDArray[np.int64]:
+        before = self._totals[0]
+        for memory in self._memories[:-1]:
+            before = np.where(self._memory == memory, self._totals[-min(memory, self._round)], before)
+        return before

@@ -1,0 +1,104 @@
+"""What can be set in the learning model: its four parameters, and how the agents start."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.errors import InputError
+from analysis.games import Game
+
+LONGEST_MEMORY = 1_000_000
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)
+
+
+def by_agent(name: str, value: ArrayLike, groups: int, players: int) -> NDArray[Any]:
+    """A read-only view of one value for each agent, indexed [group, player]."""
+    try:
+        return np.broadcast_to(value, (groups, players))
+    except ValueError:
+        raise InputError(
+            f"{name} has the shape {np.shape(value)}. Give one number, one for each player ({players},), "
+            f"one for each group ({groups}, 1) or one for each agent ({groups}, {players})."
+        ) from None
+
+
+def _checked(name: str, value: ArrayLike, low: int, high: int, *, whole: bool) -> Any:
+    """A Python number, or a private read-only array."""
+    wanted = f"{name} must be {'a whole number' if whole else 'a probability'} from {low} to {high:,}"
+    try:
+        numbers = np.array(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{wanted}, or an array of them, not {value!r:.60}.") from None
+    fits = (numbers >= low) & (numbers <= high)
+    if whole:
+        fits &= numbers == np.floor(numbers)
+    if not fits.all():
+        raise InputError(f"{wanted}, not {numbers[~fits].flat[0]:g}.")
+    kept = numbers.astype(np.int64) if whole else numbers
+    kept.flags.writeable = False
+    return kept if kept.ndim else kept.item()
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The defaults are the paper's. Each is one number, or an array that broadcasts to [group, player]."""
+
+    nu0: ArrayLike = 0.0  # the least chance of a random flip
+    nu1: ArrayLike = 0.25  # that chance when the aspiration has sunk to the worst group average
+    q: ArrayLike = 1.0  # the chance of flipping a response that fell short of the aspiration
+    memory: ArrayLike = 2  # the rounds that the aspiration averages over
+
+    def __post_init__(self) -> None:
+        for name in ("nu0", "nu1", "q"):
+            object.__setattr__(self, name, _checked(name, getattr(self, name), 0, 1, whole=False))
+        object.__setattr__(self, "memory", _checked("memory", self.memory, 1, LONGEST_MEMORY, whole=True))
+
+
+@dataclass(frozen=True)
+class Start:
+    """The choice in round 1, and the standing responses before anything is learnt.
+
+    Every response is `response` (by default the first choice), except in the situations of `after`, which
+    maps (own choice, N1) to a response. `choice` and `response` may be arrays by agent.
+    """
+
+    choice: ArrayLike
+    response: ArrayLike | None = field(default=None, kw_only=True)
+    after: Mapping[tuple[int, int], int] = field(default_factory=dict, kw_only=True)
+
+    def __post_init__(self) -> None:
+        response = self.choice if self.response is None else self.response
+        object.__setattr__(self, "choice", _checked("The first choice", self.choice, 1, 2, whole=True))
+        object.__setattr__(self, "response", _checked("A response", response, 1, 2, whole=True))
+        after = {key: _checked("A response", value, 1, 2, whole=True) for key, value in self.after.items()}
+        object.__setattr__(self, "after", after)
+
+    @classmethod
+    def of(cls, game: Game) -> Start:
+        """The paper's start: on route 1; in a Prisoner's Dilemma, defecting unless all just cooperated."""
+        cooperate = game.cooperative_choice
+        if cooperate is None:
+            return cls(1)
+        return cls(3 - cooperate, after={(cooperate, game.players if cooperate == 1 else 0): cooperate})
+
+    def exceptions(self, players: int) -> NDArray[np.int8]:
+        """`after` as an array over the situations, with 0 where the usual response holds."""
+        situations = [(1, players - k) for k in range(players)]
+        situations += [(2, players - 1 - k) for k in range(players)]
+        if unknown := [key for key in self.after if key not in situations]:
+            raise InputError(
+                f"The start names the situation {unknown[0]!r}, which no player of {players} can meet. "
+                "A situation is (own choice, N1), and N1 counts the player too."
+            )
+        return np.array([self.after.get(key, 0) for key in situations], np.int8)

@@ -1,0 +1,1 @@
+"""Batches of simulated groups: the random streams, the two engines, and sweeps."""
