@@ -1,0 +1,100 @@
+"""One look for all figures: colours that colour-blind readers tell apart, and text that stays text."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
+INK, GREY, LIGHT = "#1f2933", "#6b7480", "#e3e7eb"
+SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
+LINES = ("-", "--", "-.", ":")
+# What a colour means, wherever it appears. The two choices differ in lightness too, for grey print.
+DATA, MODEL, PAPER, ONSET = BLUE, VERMILION, GREY, INK
+CHOICE_COLOURS = ("#0b5c94", "#f5c566")
+
+WIDTH = 7.2  # inches: two columns of a journal, and the page's full width
+
+_SETTINGS: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"],
+    "font.size": 8,
+    "text.color": INK,
+    "text.usetex": False,
+    "text.parse_math": True,
+    "axes.prop_cycle": cycler(color=SERIES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.labelcolor": INK,
+    "axes.titlesize": 8.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "grid.color": LIGHT,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "legend.handlelength": 1.6,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "turnlab",
+    "pdf.fonttype": 42,
+    **{
+        f"{axis}tick.{key}": value
+        for axis in "xy"
+        for key, value in {
+            "color": GREY,
+            "labelcolor": INK,
+            "labelsize": 7.5,
+            "major.size": 2.5,
+            "major.width": 0.6,
+        }.items()
+    },
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Make and save figures inside this. The caller's own Matplotlib settings come back afterwards."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_SETTINGS)
+        # SVG keeps text as text, so the browser finds a font for any script.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, height: float = 2.6, width: float = WIDTH, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure that pyplot does not know of, and its axes row by row. Options go to `Figure.subplots`."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def plain(text: object, limit: int = 40) -> str:
+    """Text from the data as a label: one line, cut in the middle if long, and never read as mathematics."""
+    line = re.sub(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", str(text)).strip()
+    if len(line) > limit:
+        line = f"{line[: (limit - 1) // 2]}…{line[-(limit // 2) :]}"
+    # A legend drops labels that start with an underscore.
+    return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
+
+
+def say_empty(ax: Axes, reason: str) -> None:
+    """In place of marks, why there are none."""
+    ax.text(0.5, 0.5, reason, transform=ax.transAxes, ha="center", va="center", color=GREY)
+    ax.set(xticks=[], yticks=[])
