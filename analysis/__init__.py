@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from analysis.errors import InputError as InputError
     from analysis.games import Game as Game
+    from analysis.measures.cooperation import Criterion as Criterion
+    from analysis.measures.results import Measures as Measures
+    from analysis.measures.results import measure as measure
     from analysis.parameters import Start as Start
     from analysis.play import Dataset as Dataset
     from analysis.play import Play as Play
@@ -20,6 +23,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "errors",
     "Game": "games",
+    "Criterion": "measures.cooperation",
+    "Measures": "measures.results",
+    "measure": "measures.results",
     "Dataset": "play",
     "Play": "play",
     "load": "reading",

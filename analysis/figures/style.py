@@ -12,6 +12,7 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -22,8 +23,10 @@ LINES = ("-", "--", "-.", ":")
 # What a colour means, wherever it appears. The two choices differ in lightness too, for grey print.
 DATA, MODEL, PAPER, ONSET = BLUE, VERMILION, GREY, INK
 CHOICE_COLOURS = ("#0b5c94", "#f5c566")
+OPTIMUM = "#c4e8dc"
 
 WIDTH = 7.2  # inches: two columns of a journal, and the page's full width
+TIGHT_LEGEND: dict[str, Any] = {"borderaxespad": 0.2, "columnspacing": 1.2, "handletextpad": 0.5}
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": "sans-serif",
@@ -98,3 +101,27 @@ def say_empty(ax: Axes, reason: str) -> None:
     """In place of marks, why there are none."""
     ax.text(0.5, 0.5, reason, transform=ax.transAxes, ha="center", va="center", color=GREY)
     ax.set(xticks=[], yticks=[])
+
+
+def round_axis(ax: Axes, rounds: int) -> Axes:
+    ax.set(xlim=(0.5 if rounds < 20 else 0, rounds + 0.5), xlabel="Round")
+    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    return ax
+
+
+def share_axis(ax: Axes, label: str) -> None:
+    ax.set(ylim=(-0.02, 1.02), ylabel=label)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.grid(axis="y")
+
+
+def short_number(value: float, _position: int | None = None) -> str:
+    """A tick label that stays narrow: 20k for 20,000."""
+    scale, unit = next(((s, u) for s, u in ((1e6, "M"), (1e3, "k")) if abs(value) >= s), (1, ""))
+    return f"{value / scale:zg}{unit}".replace("-", "−")
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """A legend, if anything is labelled."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(**options)

@@ -67,7 +67,7 @@ def payoff_span(rounds: int) -> int:
     return min(PAYOFF_SPAN, rounds // 2)
 
 
-def turn_taking(board: Board, turns: Counts, window: int | Counts) -> Floats:
+def turn_taking(board: Board, turns: Counts | Floats, window: int | Counts) -> Floats:
     """Raffensperger et al. (2012), from each player's rounds alone on the better side (first axis)."""
     if not board.has_single_winner:
         return np.full(turns.shape[1:], np.nan)

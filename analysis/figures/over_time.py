@@ -1,0 +1,111 @@
+"""Many groups over time, with a curve for each condition."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.stats import t as student
+
+from analysis import paper, stats
+from analysis.errors import InputError
+from analysis.figures import style
+from analysis.figures.one_group import moving_width
+from analysis.figures.selection import Conditions, Measured, Sample, all_play, measured, plays_of, samples_of
+from analysis.measures import windows
+from analysis.measures.board import Board, Floats, boards, mean_of_known, ratio
+from analysis.measures.results import Measures
+from analysis.measures.treatments import waiting_times
+from analysis.measures.windows import Windows
+from analysis.wording import listed
+
+_MOST_POINTS = 150
+
+
+def _efficiency(board: Board, moving: Windows) -> Floats:
+    return moving.total(board.optimal[None]) / (moving.ends - moving.starts)
+
+
+def _compliance(board: Board, moving: Windows) -> Floats:
+    advice = np.zeros(board.one.shape) if board.play.advice is None else board.arranged(board.play.advice)
+    advised = (advice > 0) & board.counted
+    return ratio(moving.total(advised & ((advice == 1) == board.one)), moving.total(advised))
+
+
+_CURVES: dict[str, tuple[Callable[[Board, Windows], Floats], str]] = {
+    "efficiency": (_efficiency, "Optimal rounds"),
+    "changing_probability": (windows.changing_probability, "p(2 | 1, N1 optimal)"),
+    "share_one": (windows.share_of_one, "Share of choice 1"),
+    "compliance": (_compliance, "Choices that follow the advice"),
+}
+
+
+def learning_curve(
+    ax: Axes, data: Measured, *, measure: str = "efficiency", conditions: Conditions = None
+) -> Axes:
+    """The groups' mean in a moving window, with its 95% interval.
+
+    `measure` is `efficiency`, `changing_probability`, `share_one` or `compliance`.
+    """
+    if measure not in _CURVES:
+        raise InputError(f"measure must be one of {listed(list(_CURVES))}; found {measure!r}.")
+    measures, (rate, label) = measured(data), _CURVES[measure]
+    samples = samples_of(measures, conditions)
+    rounds = _longest(samples)
+    moving = Windows.moving(rounds, moving_width(measures.window, rounds), 1 + rounds // _MOST_POINTS)
+    for sample in samples:
+        mean, reach = _mean_curve(measures, sample, moving, rate)
+        low, high = np.clip([mean - reach, mean + reach], 0, 1)
+        ax.fill_between(moving.ends, low, high, color=sample.colour, alpha=0.16, linewidth=0)
+        ax.plot(moving.ends, mean, color=sample.colour, linestyle=sample.line, label=sample.label)
+    style.share_axis(ax, label)
+    return style.round_axis(ax, rounds)
+
+
+def time_to_cooperation(ax: Axes, data: Measured, *, conditions: Conditions = None) -> Axes:
+    """The Kaplan-Meier share of groups that cooperate by each round, with its 95% interval."""
+    measures = measured(data)
+    samples = samples_of(measures, conditions)
+    rounds = _longest(samples)
+    for sample in samples:
+        times, reached = waiting_times(sample.groups, measures.criterion)
+        if len(times):
+            curve = stats.time_to_cooperation(times, reached)
+            x, share, low, high = (np.concatenate([[0], values]) for values in curve)
+            ax.fill_between(x, low, high, step="post", color=sample.colour, alpha=0.16, linewidth=0)
+            ax.step(x, share, where="post", color=sample.colour, linestyle=sample.line, label=sample.label)
+            stopped = np.unique(times[~reached])
+            ax.plot(stopped, share[np.searchsorted(x, stopped)], "|", color=sample.colour, markersize=6)
+    if not ax.lines:
+        style.say_empty(ax, f"No group played {measures.criterion.min_rounds} rounds")
+        return ax
+    if all_play(samples, paper.PAIR_GAME):
+        found, low_end, high_end = stats.share(paper.COOPERATING_PAIRS, paper.PAIRS)
+        label = f"Paper: {paper.COOPERATING_PAIRS} of {paper.PAIRS} pairs"
+        reach = [[found - low_end], [high_end - found]]
+        ax.errorbar(paper.ROUNDS, found, reach, fmt="D", color=style.PAPER, linewidth=0.9, label=label)
+        rounds = max(rounds, round(1.02 * paper.ROUNDS))
+    style.share_axis(ax, "Groups that cooperate")
+    style.legend(ax, loc="best")
+    return style.round_axis(ax, rounds)
+
+
+def _longest(samples: list[Sample]) -> int:
+    return max(int(sample.groups["rounds"].max()) for sample in samples)
+
+
+def _mean_curve(
+    measures: Measures, sample: Sample, moving: Windows, rate: Callable[[Board, Windows], Floats]
+) -> tuple[Floats, Floats]:
+    """The mean over the groups that played each window to its end, and its interval's half-width."""
+    sums = np.zeros((3, len(moving.ends)))
+    for play, _ in plays_of(measures, sample.rows):
+        for board in boards(play, include_automatic=measures.include_automatic):
+            values = mean_of_known(rate(board, moving), axis=0)
+            values[:, moving.ends > play.rounds] = np.nan
+            sums += [(~np.isnan(values)).sum(0), np.nansum(values, 0), np.nansum(values**2, 0)]
+    groups, total, squares = sums
+    mean = ratio(total, groups)
+    variance = ratio(np.maximum(squares - total * mean, 0), groups - 1)
+    return mean, student.ppf(0.975, groups - 1) * np.sqrt(ratio(variance, groups))

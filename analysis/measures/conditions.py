@@ -1,0 +1,83 @@
+"""Which groups may be pooled: those with the same stage, treatment and game, and the same kind of player."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.games import Game
+from analysis.measures.board import Counts
+from analysis.play import Play
+
+KEY = ["stage", "treatment", "game", "played_by"]
+# A few missed deadlines do not change who played; more than this share of a player's choices does.
+MOST_AUTOMATIC = 0.1
+
+_COMPANY = {"people": "people", "mixed": "with agents or timeouts", "agents": "no people"}
+
+
+def game_labels(plays: Sequence[Play]) -> list[str]:
+    """A name for each play's game. Groups that stopped before payoffs changed stay with those who went on."""
+    labels = [""] * len(plays)
+    longest: dict[tuple[str, str], list[tuple[Play, str]]] = {}
+    for position in sorted(range(len(plays)), key=lambda k: -plays[k].rounds):
+        play = plays[position]
+        seen = longest.setdefault((play.stage, play.treatment), [])
+        phases = _phases(play, play.rounds)
+        labels[position] = next((name for other, name in seen if _phases(other, play.rounds) == phases), "")
+        if not labels[position]:
+            names = sorted({game.name or f"[{game}]" for _, game in phases})
+            shown = names if len(names) <= 4 else [*names[:3], f"{len(names) - 3} more"]
+            labels[position] = names[0] if len(names) == 1 else f"changing: {', '.join(shown)}"
+            seen.append((play, labels[position]))
+    return labels
+
+
+def played_by(play: Play, automatic: Counts) -> NDArray[np.object_]:
+    """By group, from each player's number of choices by a timeout or an agent."""
+    cases = [
+        np.full(play.groups, play.simulated),
+        (automatic == play.rounds).all(axis=1),
+        (automatic > MOST_AUTOMATIC * play.rounds).any(axis=1),
+    ]
+    return np.array(["simulated", "agents", "mixed", "people"], object)[np.select(cases, [0, 1, 2], 3)]
+
+
+def condition_labels(groups: pd.DataFrame) -> NDArray[np.object_]:
+    """For each group, a label made of what sets its condition apart from the others."""
+    codes = groups.groupby(KEY, sort=False, dropna=False).ngroup().to_numpy()
+    keys = groups[KEY].drop_duplicates().fillna("")
+    varies = keys.nunique() > 1
+    labels: dict[str, None] = {}
+    for stage, treatment, game, company in keys.itertuples(index=False):
+        alike = keys[(keys["stage"] == stage) & (keys["treatment"] == treatment)]
+        parts = [
+            (treatment or "no treatment") * bool(varies["treatment"]),
+            f"stage {stage}" * bool(varies["stage"]),
+            game * (alike["game"].nunique() > 1),
+            _COMPANY.get(company, company) * bool(varies["played_by"]),
+        ]
+        label = ", ".join(filter(None, parts)) or treatment or "all groups"
+        labels[f"{label} ({len(labels) + 1})" if label in labels else label] = None
+    return np.asarray(np.array(list(labels), object)[codes])
+
+
+def people(players: pd.DataFrame) -> NDArray[np.int64]:
+    """A number for each person, the same in every stage. Ids that repeat within a stage are only seats."""
+    seats = players.duplicated(["session", "stage", "player"]).any()
+    key = ["session", "group", "player"] if seats else ["session", "player"]
+    return players.groupby(key, sort=False, dropna=False).ngroup().to_numpy(np.int64)
+
+
+def stage_order(stages: pd.Series) -> NDArray[np.int64]:
+    """Each stage's place in time: by number, or else as they first appear."""
+    numbers = pd.to_numeric(stages, errors="coerce")
+    codes, _ = pd.factorize(stages) if numbers.isna().any() else pd.factorize(numbers, sort=True)
+    return codes.astype(np.int64)
+
+
+def _phases(play: Play, rounds: int) -> list[tuple[int, Game]]:
+    return [phase for phase in play.schedule.phases if phase[0] <= max(1, rounds)]

@@ -1,0 +1,124 @@
+"""`measure`: every measure of some play, as tidy tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.measures import conditions, treatments
+from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
+from analysis.measures.frames import tabulate
+from analysis.measures.windows import WINDOW, tabulate_windows
+from analysis.play import Data, Dataset, as_dataset
+from analysis.wording import counted, listed
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Measures:
+    """Tables that are computed when first used. docs/analysis.md defines their columns."""
+
+    data: Dataset
+    criterion: Criterion
+    window: int
+    include_automatic: bool
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """A row for each group and stage."""
+        return self._tables[0].copy(deep=False)
+
+    @property
+    def players(self) -> pd.DataFrame:
+        """A row for each player and stage."""
+        return self._tables[1].copy(deep=False)
+
+    @cached_property
+    def treatments(self) -> pd.DataFrame:
+        """A row for each condition: shares and means, with 95% intervals over groups."""
+        return treatments.describe(self.groups, self.criterion)
+
+    @cached_property
+    def comparisons(self) -> pd.DataFrame:
+        """A row for each test between two conditions of the same game."""
+        return treatments.compare(self.groups, self.players, self.criterion)
+
+    @cached_property
+    def predictors(self) -> pd.DataFrame:
+        """S, Z and the changing frequency of cooperating groups against the others'."""
+        return treatments.predictors(self.groups, self.criterion)
+
+    @cached_property
+    def survival(self) -> pd.DataFrame:
+        """The Kaplan-Meier share of each condition's groups that cooperate by each round."""
+        return treatments.survival(self.groups, self.criterion)
+
+    @cached_property
+    def windows(self) -> pd.DataFrame:
+        """A row for each player and consecutive window of rounds."""
+        return tabulate_windows(self.data.plays, self.players, self.window, self.include_automatic)
+
+    @cached_property
+    def left_out(self) -> tuple[str, ...]:
+        """Sentences that count and name whatever the reader or the measures did not use."""
+        groups, notes = self.groups, list(self.data.left_out)
+        for column, who in () if self.include_automatic else _AUTOMATIC:
+            if total := int(groups[column].sum()):
+                notes.append(
+                    f"Players' statistics leave out {counted(total, 'choice')} made by {who}, "
+                    f"in {_named(groups[groups[column] > 0])}."
+                )
+        if len(mixed := groups[groups["played_by"].isin(["mixed", "agents"])]):
+            notes.append(
+                f"Timeouts or agents made over {conditions.MOST_AUTOMATIC:.0%} of some player's choices in "
+                f"{_named(mixed)}. Such groups are not pooled with groups of people alone."
+            )
+        if len(short := groups[groups["rounds"] < self.criterion.min_rounds]):
+            notes.append(
+                f"Cooperation rates leave out {_named(short)}: it takes {self.criterion.min_rounds} rounds "
+                "to show that cooperation persists."
+            )
+        return tuple(notes)
+
+    def __repr__(self) -> str:
+        return f"<Measures: {counted(len(self.groups), 'group')}; tables {', '.join(TABLES)}>"
+
+    def _repr_html_(self) -> str:
+        table = self.treatments.set_index("condition").T.dropna(how="all").to_html(float_format="%.3g")
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
+
+    @cached_property
+    def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return tabulate(self.data.plays, self.criterion, self.include_automatic)
+
+
+TABLES = ("groups", "players", "treatments", "comparisons", "predictors", "survival", "windows")
+_AUTOMATIC = (("timeouts", "a timeout"), ("agent_choices", "an agent"))
+
+
+def measure(
+    data: Data,
+    *,
+    criterion: Criterion = DEFAULT_CRITERION,
+    window: int = WINDOW,
+    include_automatic: bool = False,
+) -> Measures:
+    """Measure a dataset, simulated play, a DataFrame or files.
+
+    Choices by timeouts and agents stay out of people's statistics unless `include_automatic` is set.
+    """
+    if not isinstance(criterion, Criterion):
+        raise InputError(f"criterion must be a Criterion, such as Criterion(share=0.9); found {criterion!r}.")
+    if not isinstance(window, Integral) or window < 1:
+        raise InputError(f"window must be a whole number of rounds, at least 1; found {window!r}.")
+    dataset = as_dataset(data)
+    if not dataset.plays or not all(play.choices.size for play in dataset.plays):
+        raise InputError("There is nothing to measure: every play needs at least one group and one round.")
+    return Measures(data=dataset, criterion=criterion, window=window, include_automatic=include_automatic)
+
+
+def _named(groups: pd.DataFrame) -> str:
+    return f"{counted(len(groups), 'group')} ({listed(groups['group'].unique().tolist())})"
