@@ -1,44 +1,114 @@
-"""Files and tables to a `Dataset`."""
+"""Files and DataFrames to a `Dataset`.
+
+Each source becomes a table of text (sources, wide), whose columns get roles (roles) and values (rows). The
+rows of all sources are then merged (identity, merging), checked (choices, stages, dropouts, structure),
+given their games (payoffs) and packed into arrays (plays).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.play import Dataset, Play, Source
-from analysis.schedule import GameLike, Schedule
+from analysis.play import Dataset, Source
+from analysis.reading.cells import clean
+from analysis.reading.choices import read_choices
+from analysis.reading.context import Reading
+from analysis.reading.dropouts import reseat, without_dropouts, without_trials
+from analysis.reading.identity import identify, in_natural_order, stack
+from analysis.reading.merging import count_once, keep_apart
+from analysis.reading.notes import Notes, listed
+from analysis.reading.options import Options, parse_columns, parse_encoding, parse_games
+from analysis.reading.payoffs import check_sizes, settle_games
+from analysis.reading.plays import build_plays
+from analysis.reading.rows import read_rows
+from analysis.reading.sources import check_rows, gather, open_tables
+from analysis.reading.stages import split_stages
+from analysis.reading.structure import Layout, check_structure, note_lengths
+from analysis.reading.wide import is_wide, lengthen
+from analysis.schedule import GameLike
 
 
 def load(
-    *sources: Source | Sequence[Source],
-    game: GameLike | None = None,
-    columns: Mapping[str, str] | str | None = None,
-    choice_one: object = None,
+    *sources: Source | Iterable[Source],
+    game: GameLike | Mapping[str, GameLike] | None = None,
+    columns: Mapping[str, str | None] | str | None = None,
+    choice_one: str | float | None = None,
+    part: str | None = None,
+    encoding: str | None = None,
+    skip_broken: bool = False,
 ) -> Dataset:
-    """Read long tables with the columns group, round, player and choice."""
-    items = [
-        item for source in sources for item in (source if isinstance(source, list | tuple) else [source])
-    ]
-    table = pd.concat([item if isinstance(item, pd.DataFrame) else pd.read_csv(item) for item in items])
-    if isinstance(columns, str):
-        columns = dict(pair.split("=") for pair in columns.split(","))
-    table = table.assign(**{role: table[name] for role, name in (columns or {}).items()})
-    if game is None and "payoffs" not in table:
-        raise InputError("Name the game with --game.")
-    schedule = Schedule.parse(table["payoffs"].iloc[0] if game is None else game)
-    table = table.sort_values(["group", "round", "player"])
-    shape = (table["group"].nunique(), table["round"].nunique(), schedule.players)
-    one = table["choice"].astype(str) == str(1 if choice_one is None else choice_one)
-    play = Play(
-        schedule=schedule,
-        choices=np.where(one, 1, 2).astype(np.int8).reshape(shape),
-        group_ids=table["group"].astype(str).to_numpy(object).reshape(shape)[:, 0, 0],
-        player_ids=table["player"].astype(str).to_numpy(object).reshape(shape)[:, 0],
-        simulated="simulated" in table and bool(table["simulated"].all()),
+    """Read turnlab's or oTree's exports, or any table with a row for each player and round.
+
+    Args:
+        sources: Paths or patterns of CSV files and workbooks, DataFrames, or lists of these.
+        game: A name, payoff table or schedule, or a mapping from stages to these. By default the game is
+            the one that the file records, or is inferred from its payoffs.
+        columns: The names of columns that are not recognised, by role: `{"group": "pair"}`. None as a
+            name ignores the role's column.
+        choice_one: The value that means choice 1.
+        part: The sheet of a workbook or the app of oTree's wide export; commas separate several.
+        encoding: The code page of files that are not Unicode.
+        skip_broken: Leave out and name groups with missing or conflicting rows, instead of raising.
+
+    Returns:
+        The plays, with what was assumed, doubted and left out.
+
+    Raises:
+        InputError: With the file, the place and the remedy.
+    """
+    one_game, stage_games = parse_games(game)
+    options = Options(
+        game=one_game,
+        stage_games=stage_games,
+        columns=parse_columns(columns),
+        choice_one=None if choice_one is None else clean(choice_one),
+        part=None if part is None else str(part),
+        encoding=parse_encoding(encoding),
+        skip_broken=skip_broken,
     )
-    names = tuple("DataFrame" if isinstance(item, pd.DataFrame) else Path(item).name for item in items)
-    return Dataset(plays=(play,), sources=names)
+    named = gather(sources)
+    reading = Reading([], options, Notes())
+    rows = _read_all(named, reading)
+    for step in without_trials, identify, keep_apart, reseat:
+        rows = _some(step(rows, reading), reading)
+    rows, labels = read_choices(count_once(in_natural_order(rows), reading), reading)
+    for step in split_stages, without_dropouts, check_structure, check_sizes:
+        rows = _some(step(rows, reading), reading)
+    layout = Layout.of(rows)
+    note_lengths(rows, layout, reading)
+    plays = build_plays(rows, layout, settle_games(rows, layout, labels, reading), reading)
+    return Dataset(
+        plays=plays,
+        sources=tuple(named),
+        assumptions=reading.notes.assumptions.written(),
+        warnings=reading.notes.warnings.written(),
+        left_out=reading.notes.left_out.written(),
+    )
+
+
+def _read_all(sources: dict[str, Path | pd.DataFrame], reading: Reading) -> pd.DataFrame:
+    options, notes = reading.options, reading.notes
+    frames: list[pd.DataFrame] = []
+    for name, source in sources.items():
+        for opened in open_tables(source, name, options, notes):
+            for table in lengthen(opened, options, notes) if is_wide(opened) else [opened]:
+                origin, frame = read_rows(table, len(frames), options, notes)
+                reading.origins.append(origin)
+                frames.append(frame)
+                check_rows(sum(map(len, frames)), name)
+    return _some(stack(frames), reading)
+
+
+def _some(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    if rows.empty or (rows["label"] == "").all():
+        files = listed(dict.fromkeys(origin.table.name for origin in reading.origins), 3)
+        raise InputError(
+            f"{files}: no group finished a round that counts. "
+            + "".join(f"Left out: {note} " for note in reading.notes.left_out.written())
+            + "Export the data again once rounds are played, or name the right column with --columns choice=NAME."
+        )
+    return rows

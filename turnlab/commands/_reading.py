@@ -84,7 +84,15 @@ def read(
     """Load the files, and say on standard error what was assumed, doubted and left out."""
     from analysis.reading import load
 
-    data = load(files, game=game, columns=columns, choice_one=choice_one)
+    data = load(
+        files,
+        game=game,
+        columns=columns,
+        choice_one=choice_one,
+        part=part,
+        encoding=encoding,
+        skip_broken=skip_broken,
+    )
     for kind, notes in ("Assumed", data.assumptions), ("Warning", data.warnings), ("Left out", data.left_out):
         for note in notes:
             typer.echo(f"{kind}: {note}", err=True)

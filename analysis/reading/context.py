@@ -1,0 +1,91 @@
+"""What the steps of one reading share, and how they point at a row or give up on a group."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.reading.notes import Notes, counted, listed
+from analysis.reading.options import Options
+from analysis.reading.rows import Origin
+from analysis.reading.table import Column, Ints, Mask, combined
+
+Row: TypeAlias = "pd.Series[Any]"
+GROUP_KEY = ("practice", "session", "stage", "group")
+
+
+def codes(rows: pd.DataFrame, name: str) -> Ints:
+    values = rows[name]
+    result: Ints = (values.cat.codes if values.dtype == "category" else values).to_numpy()
+    return result
+
+
+def keys(rows: pd.DataFrame, *names: str) -> Ints:
+    """A number for each distinct combination of these columns, in sorted order."""
+    return combined(*(codes(rows, name) for name in names))
+
+
+def column(rows: pd.DataFrame, name: str) -> Column:
+    return Column(codes(rows, name), list(rows[name].cat.categories))
+
+
+def subset(rows: pd.DataFrame, kept: Mask) -> pd.DataFrame:
+    return rows if kept.all() else rows[kept].reset_index(drop=True)
+
+
+def spread(keys: Ints, values: Any, how: str) -> Any:
+    """For each row, the `how` (such as max or sum) of the values with its key."""
+    return pd.Series(values).groupby(keys, sort=False).transform(how).to_numpy()
+
+
+@dataclass(frozen=True)
+class Reading:
+    origins: list[Origin]
+    options: Options
+    notes: Notes
+
+    def origin(self, row: Row) -> Origin:
+        return self.origins[int(row["file"])]
+
+    def place(self, row: Row) -> str:
+        return self.origin(row).table.place(row["at"])
+
+    def whose(self, rows: pd.DataFrame, test: Callable[[Origin], bool]) -> Mask:
+        """The rows from the tables that pass the test."""
+        return np.array(list(map(test, self.origins)))[codes(rows, "file")]
+
+    def group_name(self, row: Row) -> str:
+        if self.origin(row).is_export:
+            return str(row["group"])
+        within = ", ".join(f"{role} {row[role]}" for role in ("session", "stage") if row[role])
+        return f"{row['group']} ({within})" if within else str(row["group"])
+
+    def group_names(self, rows: pd.DataFrame, detail: Callable[[Row], str] = lambda _: "") -> tuple[int, str]:
+        """How many groups these rows are of, and the first of them by name."""
+        firsts = rows.drop_duplicates(list(GROUP_KEY))
+        names = [self.group_name(row) + detail(row) for _, row in firsts.head(21).iterrows()]
+        return len(firsts), listed(names + [""] * (len(firsts) - len(names)))
+
+    def reject(
+        self, rows: pd.DataFrame, bad: Mask, explain: Callable[[Row], tuple[str, str]]
+    ) -> pd.DataFrame:
+        """Stop at the first bad row with its problem and remedy or, if so asked, leave out the bad groups."""
+        if not bad.any():
+            return rows
+        first = rows.iloc[int(bad.argmax())]
+        problem, remedy = explain(first)
+        count, names = self.group_names(rows[bad])
+        groups = keys(rows, *GROUP_KEY)
+        kept = ~np.isin(groups, groups[bad])
+        if not self.options.skip_broken or not kept.any():
+            others = f" Broken too: {counted(count - 1, 'more group')}." * (count > 1)
+            skip = f" To leave out {'these groups' if count > 1 else 'this group'}, give --skip-broken."
+            raise InputError(f"{self.place(first)}: {problem}{others} {remedy}{skip * bool(kept.any())}")
+        self.notes.left_out.add(
+            f"{counted(count, 'broken group')}, with {counted(int((~kept).sum()), 'row')}: {names}. "
+            f"{'For example, in' if count > 1 else 'In'} {self.place(first)}: {problem}"
+        )
+        return subset(rows, kept)

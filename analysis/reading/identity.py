@@ -1,0 +1,104 @@
+"""Who is who: one spelling for each id, and pairs from a partner column."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from analysis.reading.cells import folded, natural_order
+from analysis.reading.context import Reading, Row, codes, column, keys, spread, subset
+from analysis.reading.notes import counted, listed, quoted
+from analysis.reading.table import Column, Ints, Mask, combined, kinds
+
+
+def stack(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    if len(frames) == 1:
+        return frames[0]
+    return pd.DataFrame(
+        {
+            name: Column.joined([column(frame, str(name)) for frame in frames]).categorical()
+            if values.dtype == "category"
+            else np.concatenate([frame[name] for frame in frames])
+            for name, values in frames[0].items()
+        },
+        copy=False,
+    )
+
+
+def identify(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Every row has a group and a player afterwards."""
+    paired = reading.whose(rows, lambda origin: "partner" in origin.roles)
+    for role in "treatment", "stage", "session", "group", "player":
+        rows[role] = _one_spelling(rows, role, reading).categorical()
+    if paired.any():
+        rows["group"] = _pairs(rows, paired).categorical()
+        reading.notes.assumptions.add("Each player and their partner make a group, named by both ids.")
+    nameless = (rows["group"] == "").to_numpy() | (rows["player"] == "").to_numpy()
+    if (unused := nameless & (rows["label"] == "").to_numpy()).any():
+        places = (reading.place(row) for _, row in rows[unused].head(3).iterrows())
+        reading.notes.left_out.add(
+            f"{counted(int(unused.sum()), 'row')} with no choice, and no group or player: {'; '.join(places)}"
+            + ("; …" if unused.sum() > 3 else ".")
+        )
+
+    def explain(row: Row) -> tuple[str, str]:
+        origin = reading.origin(row)
+        role = "player" if not row["player"] else "partner" if "partner" in origin.roles else "group"
+        return f"{quoted(origin.name_of(role))} is empty.", f"Fill in the {role} on every row."
+
+    return reading.reject(subset(rows, ~unused), nameless[~unused], explain)
+
+
+def in_natural_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """Sorting by ids, not by where they first appear, makes the order of the rows irrelevant."""
+    for role in "session", "stage", "treatment", "group", "player":
+        rows[role] = rows[role].cat.reorder_categories(sorted(rows[role].cat.categories, key=natural_order))
+    return rows
+
+
+def _folded_codes(rows: pd.DataFrame, role: str) -> Ints:
+    ids = column(rows, role)
+    return ids.renamed(map(folded, ids.texts)).codes
+
+
+def _one_spelling(rows: pd.DataFrame, role: str, reading: Reading) -> Column:
+    """`G1` and `g1` are one group if they share a player, and never both have a row for the same decision."""
+    ids = column(rows, role)
+    alike = ids.renamed(map(folded, ids.texts))
+    if len(alike.texts) == len(ids.texts):
+        return ids
+    same = np.ones(len(rows), bool)
+    if role not in ("treatment", "stage"):
+        others = [_folded_codes(rows, each) for each in ("session", "stage", "group", "player", "partner")]
+        decision = combined(*others, codes(rows, "round"), codes(rows, "file"))
+        link = combined(alike.codes, *(others[2::2] if role == "player" else others[3:4]))
+        clash = spread(alike.codes, kinds(decision, ids.codes), "max") > 1
+        same = ~clash & (spread(ids.codes, kinds(link, ids.codes), "max") > 1)
+    counts = np.bincount(ids.codes[same], minlength=len(ids.texts))
+    spellings = defaultdict(list)
+    for k in sorted(np.flatnonzero(counts), key=lambda k: (-counts[k], ids.texts[k])):
+        spellings[folded(ids.texts[k])].append(ids.texts[k])
+    usual = {text: texts[0] for texts in spellings.values() for text in texts[1:]}
+    if usual:
+        changes = listed((f"{quoted(rare)} is {quoted(common)}" for rare, common in usual.items()), 3)
+        reading.notes.assumptions.add(f"Letter case does not tell one {role} from another: {changes}.")
+    return ids.renamed(usual.get(text, text) for text in ids.texts)
+
+
+def _pairs(rows: pd.DataFrame, paired: Mask) -> Column:
+    players, partners, groups = (column(rows, role) for role in ("player", "partner", "group"))
+    known = set(players.texts)
+    by_case = {folded(text): text for text in players.texts}
+    partners = partners.renamed(
+        text if text in known else by_case.get(folded(text), text) for text in partners.texts
+    )
+    _, firsts, each = np.unique(
+        keys(rows, "player", "partner", "group"), return_index=True, return_inverse=True
+    )
+
+    def name(row: int) -> str:
+        if not paired[row] or not partners.at(row):
+            return groups.at(row)
+        return "+".join(sorted([players.at(row), partners.at(row)], key=natural_order))
+
+    return Column(each, []).renamed(map(name, firsts))

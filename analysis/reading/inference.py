@@ -1,0 +1,152 @@
+"""The game from a payoff column, where the data settle it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.games import NAMED_GAMES, Game
+from analysis.reading.choices import Labels
+from analysis.reading.context import Reading, codes, keys, subset
+from analysis.reading.notes import counted, listed, quoted
+from analysis.reading.table import Ints, combined, kinds
+
+_SITUATION = ("players", "choice", "n1")
+
+
+def infer_games(rows: pd.DataFrame, labels: Labels, reading: Reading) -> list[tuple[Ints, Game, str]]:
+    """For each stage and group size: its groups, their game, and words for who played it.
+
+    Treatments, and then sessions, get games of their own only if no one table fits them all.
+    """
+    rows = rows.assign(value=_values(rows))
+    found = []
+    for _, part in rows.groupby(["stage_value", "players"], observed=True):
+        levels: list[list[str]] = [[], ["treatment"], ["treatment", "session"]]
+        level = next((level for level in levels if _is_one_table(part, level)), None)
+        if level is None:
+            raise _no_single_table(part, labels, reading)
+        for _, each in part.groupby(["players", *level], observed=True):
+            first = each.iloc[0]
+            who = [f"{role} {first[role]}" for role in level if first[role]]
+            who += [f"stage {first['stage_value']}"] * bool(first["stage_value"])
+            who += [f"groups of {first['players']}"] * (rows["players"].nunique() > 1)
+            words = f" of {', '.join(who)}" * bool(who)
+            found.append((each["unit"].unique(), _complete(each, words, labels, reading), words))
+    return found
+
+
+def explaining_column(rows: pd.DataFrame, reading: Reading) -> str:
+    """Advice that names a column within each of whose values one payoff table fits, if there is one."""
+    rows = subset(rows, (rows["file"] == rows["file"].iloc[0]).to_numpy() & rows["payoff"].notna().to_numpy())
+    origin, situations, values = (
+        reading.origin(rows.iloc[0]),
+        keys(rows, "stage_value", *_SITUATION),
+        _values(rows),
+    )
+    if kinds(situations, values).max() == 1:
+        return ""
+    moments = keys(rows, "unit", "round")
+    free = [k for k in range(len(origin.table.header)) if k not in origin.roles.values()]
+    fitting = []
+    for k, cells in zip(free, origin.table.columns(free), strict=True):
+        blocks = cells.codes[codes(rows, "at")]
+        # A block holds for a whole group, and for several rounds on end.
+        changes = np.count_nonzero((np.diff(blocks) != 0) & (np.diff(codes(rows, "unit")) == 0))
+        lasts = changes < moments.max() / 4 and kinds(moments, blocks).max() == 1
+        if lasts and kinds(combined(situations, blocks), values).max() == 1:
+            fitting.append((len(cells.texts), origin.table.header[k]))
+    if not fitting:
+        return ""
+    name = min(fitting)[1]
+    return f"The payoffs change with {quoted(name)}: read each block as a stage with --columns stage={name}."
+
+
+def _values(rows: pd.DataFrame) -> Ints:
+    """Codes that are equal for payoffs that differ only by a float's rounding."""
+    each, distinct = pd.factorize(rows["payoff"].to_numpy(), use_na_sentinel=False)
+    return pd.factorize(np.array([_text(value) for value in distinct], dtype=object))[0][each]
+
+
+def _text(payoff: Any) -> str:
+    return f"{round(float(payoff), 12) + 0:.12g}"
+
+
+def _is_one_table(rows: pd.DataFrame, level: list[str]) -> bool:
+    rows = subset(rows, rows["payoff"].notna().to_numpy())
+    return bool(kinds(keys(rows, *level, *_SITUATION), codes(rows, "value")).max(initial=1) == 1)
+
+
+def _usual_cells(rows: pd.DataFrame) -> list[list[str]]:
+    """The two rows of the table with the commonest payoff in each cell, and ? where there is none."""
+    players = int(rows["players"].iloc[0])
+    cells = [["?"] * players, ["?"] * players]
+    counts = rows.value_counts(["choice", "n1", "payoff"], ascending=True).index
+    for choice, n1, payoff in counts:
+        cells[choice - 1][players - n1 - (choice == 2)] = _text(payoff)
+    return cells
+
+
+def _option(rows: pd.DataFrame, table: str, labels: Labels) -> str:
+    stage = rows["stage_value"].iloc[0]
+    choice_one = f" --choice-one {quoted(labels.one)}" * (not labels.are_plain() and bool(labels.one))
+    several = rows["stage_value"].cat.categories.size > 1
+    return (f"--game={quoted(stage + '=')[:-1]}{table}'" if several else f"--game={table}") + choice_one
+
+
+def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) -> Game:
+    cells, players = _usual_cells(rows), int(rows["players"].iloc[0])
+    unseen = [
+        f"choice {choice} when {players - others - (choice == 2)} of {players} choose 1"
+        for choice, row in enumerate(cells, start=1)
+        for others, cell in enumerate(row)
+        if cell == "?"
+    ]
+    if not unseen:
+        return Game(*cells)
+    file = reading.origin(rows.iloc[0]).table.name
+    if len(unseen) == 2 * players:
+        raise InputError(
+            f"{file} has no payoffs from which to infer the game{who}. Give its name or table with --game, as "
+            "in --game=route_choice_2 or --game=3,0/4,1, or name the payoffs with --columns payoff=NAME."
+        )
+    seen = [cell for row in cells for cell in row]
+    tables = {name: table.replace("/", ",").split(",") for name, table in NAMED_GAMES.items()}
+    fitting = [
+        name
+        for name, table in tables.items()
+        if len(table) == len(seen)
+        and all(cell in ("?", known) for cell, known in zip(seen, table, strict=True))
+    ]
+    table = "/".join(map(",".join, cells)) if players <= 12 else "TABLE"
+    raise InputError(
+        f"{file}: the payoffs do not settle the game{who}, since they never show {listed(unseen, 3)}. Fill in "
+        f"what is missing: {_option(rows, table, labels)}."
+        + (" Put | between the games of several stages." * (rows["stage_value"].cat.categories.size > 1))
+        + (f" Those seen agree with {_option(rows, fitting[0], labels)}." if len(fitting) == 1 else "")
+    )
+
+
+def _no_single_table(rows: pd.DataFrame, labels: Labels, reading: Reading) -> InputError:
+    paid = subset(rows, rows["payoff"].notna().to_numpy())
+    situations = keys(paid, *_SITUATION)
+    cases = combined(situations, codes(paid, "value"))
+    counts = np.bincount(cases)[cases]
+    order = np.lexsort((-counts, situations))
+    usual = order[np.searchsorted(situations[order], situations)]
+    odd = cases != cases[usual]
+    row, other = paid.iloc[int(odd.argmax())], paid.iloc[int(usual[odd.argmax()])]
+    table = "/".join(map(",".join, _usual_cells(paid)))
+    return InputError(
+        f"{reading.place(row)}: no single payoff table fits. When {row['n1']} of {row['players']} choose 1, "
+        f"{quoted(row['label'])} pays {_text(row['payoff'])} here (group {reading.group_name(row)}, round "
+        f"{row['round']}) but {_text(other['payoff'])} in {reading.place(other)}; "
+        f"{counted(int(odd.sum()), 'payoff')} of {len(paid):,} differ from the commonest. "
+        + (
+            explaining_column(paid, reading)
+            or f"If these are errors, name the game: the commonest payoffs give {_option(paid, table, labels)}. "
+            "If the game changes, give --columns stage=NAME; if the column is a running total, --columns "
+            "payoff=NAME for the round's own, or payoff= to ignore it."
+        )
+    )

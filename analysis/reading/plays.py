@@ -1,0 +1,93 @@
+"""Checked rows to plays: groups of one game, length, stage and treatment go together."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.play import Play
+from analysis.reading.context import Reading, codes, column, keys
+from analysis.reading.payoffs import Schedules
+from analysis.reading.structure import Layout
+from analysis.reading.table import Column, Ints, combined, kinds
+
+
+def build_plays(
+    rows: pd.DataFrame, layout: Layout, schedules: Schedules, reading: Reading
+) -> tuple[Play, ...]:
+    groups = rows.iloc[layout.starts].assign(
+        schedule=_numbered(schedules, len(layout.starts)), rounds=layout.rounds
+    )
+    groups["treatment"] = _treatments(rows, groups, layout, reading).categorical()
+    groups["shortfall"] = layout.rounds.max() - layout.rounds
+    alike = keys(groups, "stage", "schedule", "treatment", "simulated", "shortfall")
+    order = np.argsort(alike, kind="stable")
+    texts = {
+        role: np.array(column(rows, role).texts, dtype=object) for role in ("session", "group", "player")
+    }
+    games = list(schedules)
+    plays = []
+    for members in np.split(order, np.flatnonzero(np.diff(alike[order])) + 1):
+        at, first = layout.cells(members), groups.iloc[int(members[0])]
+        sessions = texts["session"][codes(rows, "session")[at[:, 0, 0]]]
+        chosen_by, advice, charges = (rows[name].to_numpy()[at] for name in ("chosen_by", "advice", "charge"))
+        plays.append(
+            Play(
+                schedule=games[first["schedule"]],
+                choices=rows["choice"].to_numpy()[at],
+                group_ids=texts["group"][codes(rows, "group")[at[:, 0, 0]]],
+                player_ids=texts["player"][codes(rows, "player")[at[:, 0]]],
+                sessions=sessions if any(sessions) else None,
+                chosen_by=chosen_by if chosen_by.any() else None,
+                advice=advice if advice.any() else None,
+                charges=charges if advice.any() or charges.any() else None,
+                stage=first["stage"] or "1",
+                treatment=first["treatment"],
+                simulated=bool(first["simulated"]),
+            )
+        )
+    return tuple(plays)
+
+
+def _numbered(schedules: Schedules, groups: int) -> Ints:
+    numbers = np.zeros(groups, np.int64)
+    for number, members in enumerate(schedules.values()):
+        numbers[members] = number
+    return numbers
+
+
+def _treatments(rows: pd.DataFrame, groups: pd.DataFrame, layout: Layout, reading: Reading) -> Column:
+    """The export's label, and whatever else differs between groups of the same game."""
+    labels: NDArray[np.object_] = groups["treatment"].to_numpy(object)
+    exported = reading.whose(groups, lambda origin: origin.is_export)
+    games = combined(codes(groups, "schedule"), exported.astype(int))
+
+    def extended(words: NDArray[np.str_], among: Ints) -> NDArray[np.object_]:
+        differs = exported & (kinds(among, pd.factorize(words)[0]) > 1) & (words != "")
+        joined = [
+            label if word in label.split("+") else f"{label}+{word}"
+            for label, word in zip(labels, words, strict=True)
+        ]
+        return np.where(differs, np.array(joined, dtype=object), labels)
+
+    if exported.any():
+        for shown in "table", "others", "history":
+            labels = extended(np.where(groups[f"show_{shown}"], "", f"no_{shown}"), games)
+        labels = extended(_experience(rows, layout), games)
+        same_so_far = combined(games, codes(groups, "stage"), pd.factorize(labels)[0])
+        labels = extended(groups["config"].to_numpy(str), same_so_far)
+        if changed := sorted(set(labels) - set(groups["treatment"])):
+            reading.notes.assumptions.add(
+                "Groups of the same game that differ in what they saw, in experience or in config count as "
+                f"treatments of their own: {', '.join(changed)}."
+            )
+    each, distinct = pd.factorize(labels, sort=True)
+    return Column(each, list(distinct))
+
+
+def _experience(rows: pd.DataFrame, layout: Layout) -> NDArray[np.str_]:
+    """Judged by people: an agent is neither experienced nor new."""
+    people, experienced = codes(rows, "chosen_by") != 2, rows["experienced"].to_numpy()
+    some, newcomers = (
+        np.logical_or.reduceat(people & flag, layout.starts) for flag in (experienced, ~experienced)
+    )
+    return np.where(some, np.where(newcomers, "mixed_experience", "experienced"), "")

@@ -1,0 +1,179 @@
+"""Which column plays which role."""
+
+from collections.abc import Callable
+from difflib import get_close_matches
+
+from analysis.errors import InputError
+from analysis.games import NAMED_GAMES
+from analysis.reading.cells import folded, is_missing, key, label
+from analysis.reading.names import RANKS, WIDE, is_otree, short_names
+from analysis.reading.notes import EXPORT_HELP, Notes, listed, quoted
+from analysis.reading.options import EACH_FILE, Options
+from analysis.reading.table import Column, Table, combined
+
+FORMAT_VERSION = 1
+# What turnlab's export says about a group besides its treatment.
+CONDITIONS = ("config", "show_table", "show_others", "show_history", "experienced", "status")
+_IDS = ("group", "player", "partner", "session")
+
+
+def is_export(table: Table) -> bool:
+    return "formatversion" in map(key, table.header)
+
+
+def candidates(table: Table, role: str, options: Options) -> list[int]:
+    """The columns that the option or their names give this role, best first."""
+    if role not in options.columns:
+        ranks = RANKS[role]
+        found = [(ranks[name], k) for k, name in enumerate(short_names(table.header)) if name in ranks]
+        return [k for _, k in sorted(found)]
+    name = options.columns[role]
+    if name in ("", EACH_FILE):
+        return []
+    if name not in table.header and (wide := WIDE.fullmatch(name)):
+        name = wide[3]
+    spellings: list[Callable[[str], str]] = [str, key, lambda text: key(text).removeprefix("player")]
+    for spelt in spellings:
+        if spelt(name) and (same := [k for k, each in enumerate(table.header) if spelt(each) == spelt(name)]):
+            return same
+    return []
+
+
+def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
+    """Each role's position in the header. All of them are parsed, in one pass."""
+    found = {role: candidates(table, role, options) for role in RANKS}
+    _check_named(table, found, options)
+    claimed = {k for role in options.columns for k in found[role]}
+    found = {
+        role: ks if role in options.columns else [k for k in ks if k not in claimed]
+        for role, ks in found.items()
+    }
+    if "partner" in options.columns and found["partner"] and "group" not in options.columns:
+        found["group"] = []
+    if found["group"] or options.columns.get("group") == EACH_FILE:
+        found["partner"] = []
+    keys = short_names(table.header)
+    own = ("format_version", *CONDITIONS) if is_export(table) else ()
+    roles = {role: keys.index(key(role)) for role in own if key(role) in keys}
+    if "participantvisited" in keys:
+        roles["visited"] = keys.index("participantvisited")
+    if own:
+        found = {role: ks[:1] for role, ks in found.items()}
+    table.columns([*roles.values(), *(k for ks in found.values() for k in ks)])
+    if own:
+        _check_version(table, roles.pop("format_version"))
+    if "game" not in options.columns:
+        found["game"] = [k for k in found["game"] if any(map(_is_game, table.column(k).texts))][:1]
+    found["payoff"] = [k for k in found["payoff"] if k not in found["game"]]
+    _check_needed(table, found, options)
+    roles |= {role: _best(table, role, ks, options, notes) for role, ks in found.items() if ks}
+    guessed = [
+        f"{role} is {quoted(table.header[k])}"
+        for role, k in roles.items()
+        if role in RANKS and role not in options.columns and keys[k] not in (key(role), "payoffs")
+    ]
+    if guessed:
+        notes.assumptions.add(f"Going by the columns' names, {listed(guessed)}.", table.name)
+    return roles
+
+
+def two_valued(table: Table) -> list[str]:
+    """The fields of an oTree app that could hold a choice."""
+    fields = [k for k, name in enumerate(table.header) if key(name).startswith("player")]
+    fields = [
+        k for k in fields if key(table.header[k]) not in ("playeridingroup", "playerrole", "playerpayoff")
+    ]
+    columns = zip(fields, table.columns(fields), strict=True)
+    return [table.header[k] for k, column in columns if len(set(map(label, column.texts)) - {""}) == 2]
+
+
+def no_decisions(name: str, fields: list[str]) -> InputError:
+    """For an export of oTree in which no column is known to hold a choice."""
+    return InputError(
+        f"{name} is the wrong export: it holds no round's decisions. {EXPORT_HELP}"
+        + (
+            f" If the decisions are in {listed(fields, 8).replace(' and ', ' or ')}, say so, as in "
+            f"--columns choice={fields[0]}."
+            if fields
+            else ""
+        )
+    )
+
+
+def _check_named(table: Table, found: dict[str, list[int]], options: Options) -> None:
+    for role, name in options.columns.items():
+        if name not in ("", EACH_FILE) and not found[role]:
+            close = get_close_matches(name, table.header, n=1)
+            raise InputError(
+                f"{table.name} has no column {quoted(name)}, which --columns gives for {role}. "
+                + (f"Did you mean {quoted(close[0])}? " if close else "")
+                + _columns_are(table)
+            )
+
+
+def _check_version(table: Table, position: int) -> None:
+    for version in map(label, table.column(position).texts):
+        if version.isdecimal() and int(version) > FORMAT_VERSION:
+            raise InputError(
+                f"{table.name} has format_version {version}, and this turnlab reads up to {FORMAT_VERSION}. "
+                "Upgrade turnlab to read it."
+            )
+
+
+def _check_needed(table: Table, found: dict[str, list[int]], options: Options) -> None:
+    has = {role for role, ks in found.items() if ks or options.columns.get(role) == EACH_FILE}
+    has |= {"group"} if "partner" in has else set()
+    missing = [role for role in ("group", "round", "player", "choice") if role not in has]
+    if is_otree(table.header) and "choice" in missing:
+        raise no_decisions(table.name, two_valued(table))
+    if is_export(table) and "choice" not in map(key, table.header) and "choice" not in options.columns:
+        raise no_decisions(table.name, [])
+    if missing:
+        raise InputError(
+            f"{table.name} has no column for {listed(missing)}. {_columns_are(table)} A table needs a header, "
+            "and a row for each player and round with group (or partner), round, player and choice. Name "
+            f"them with --columns {','.join(f'{role}=NAME' for role in missing)}."
+            + (f" Or is this the wrong export? {EXPORT_HELP}" if {"choice", "round"} & set(missing) else "")
+        )
+
+
+def _best(table: Table, role: str, positions: list[int], options: Options, notes: Notes) -> int:
+    names = short_names(table.header)
+    filled = [k for k in positions if not all(map(is_missing, table.column(k).texts))]
+    first, *others = filled or positions
+    rivals = [k for k in others if not _agree(table.column(first), table.column(k), role)]
+    rank = {k: 0 if role in options.columns else RANKS[role][names[k]] for k in positions}
+    if tied := [k for k in rivals if rank[k] == rank[first]]:
+        both = listed(quoted(table.header[k]) for k in (first, *tied))
+        same_name = table.header[first] == table.header[tied[0]]
+        raise InputError(
+            f"{table.name}: the columns {both} could each be the {role}, and they differ. "
+            + ("Rename one." if same_name else f"Say which, as in --columns {role}={table.header[first]}.")
+        )
+    if rivals and role in ("choice", "group", "round") and not is_otree(table.header):
+        notes.assumptions.add(
+            f"The {role} is in {quoted(table.header[first])}, not in {quoted(table.header[rivals[0]])}, "
+            f"which differs. For the other, give --columns {role}={table.header[rivals[0]]}.",
+            table.name,
+        )
+    return first
+
+
+def _agree(one: Column, other: Column, role: str) -> bool:
+    """Ids and treatments agree if they divide the rows alike; other columns, if their values are the same."""
+    if role in (*_IDS, "treatment"):
+        counts = {
+            int(combined(*codes).max(initial=0))
+            for codes in ([one.codes], [other.codes], [one.codes, other.codes])
+        }
+        return len(counts) == 1
+    both = Column.joined([one.renamed(map(label, one.texts)), other.renamed(map(label, other.texts))])
+    return bool((both.codes[: len(one.codes)] == both.codes[len(one.codes) :]).all())
+
+
+def _is_game(text: str) -> bool:
+    return folded(text) in NAMED_GAMES or (text.count("/") == 1 and text.count(",") >= 2)
+
+
+def _columns_are(table: Table) -> str:
+    return f"Its columns are {listed(map(quoted, filter(None, table.header)), 30)}."

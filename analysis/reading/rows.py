@@ -1,0 +1,202 @@
+"""A table's cells as the values of their roles, in a frame that is alike for every source.
+
+The frame's columns are `file` and `at` (which table, and which of its rows), the texts `session`, `stage`,
+`treatment`, `group`, `player`, `partner`, `label` (the choice as written), `game`, `config` and `status`, and
+the numbers and flags of the other roles.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.errors import InputError
+from analysis.reading import cells
+from analysis.reading.names import NAMES, is_otree
+from analysis.reading.notes import Notes, counted, listed, quoted
+from analysis.reading.options import EACH_FILE, Options
+from analysis.reading.roles import find_roles, is_export, no_decisions
+from analysis.reading.table import Column, Ints, Mask, Table
+
+_FLAG = {"": 0, "0": 0, "1": 1}
+_CHOOSERS = {
+    **dict.fromkeys(["", "person", "human", "user", "participant", "player", "subject"], 0),
+    **dict.fromkeys(["timeout", "timeup", "default"], 1),
+    **dict.fromkeys(["agent", "bot", "robot", "computer", "auto", "automatic", "system"], 2),
+}
+# Each with its value where there is no such column.
+_FLAGS = {
+    **dict.fromkeys(["practice", "simulated", "demo", "experienced"], 0),
+    **dict.fromkeys(["show_table", "show_others", "show_history", "visited"], 1),
+}
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtergebnis", "mean", "average"}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where rows came from."""
+
+    table: Table
+    roles: dict[str, int]
+
+    @cached_property
+    def is_otree(self) -> bool:
+        return is_otree(self.table.header)
+
+    @cached_property
+    def is_export(self) -> bool:
+        return is_export(self.table)
+
+    @cached_property
+    def is_own(self) -> bool:
+        """Written by turnlab, so that its choices are 1 and 2 and its rounds count from 1."""
+        return self.is_export or {"game", "simulated"} <= set(self.roles)
+
+    def name_of(self, role: str) -> str:
+        return self.table.header[self.roles[role]]
+
+
+def read_rows(table: Table, file: int, options: Options, notes: Notes) -> tuple[Origin, pd.DataFrame]:
+    origin = Origin(table, find_roles(table, options, notes))
+    reader = _Reader(origin, _data_rows(origin, notes), options, notes)
+    labels = reader.text("choice")
+    if origin.is_otree and all(map(cells.is_missing, labels.texts)):
+        raise no_decisions(table.name, [])
+    texts = {
+        role: reader.ids(role) for role in ("session", "stage", "treatment", "group", "player", "partner")
+    }
+    texts |= {role: reader.text(role) for role in ("game", "config", "status")}
+    texts["label"] = labels.renamed("" if cells.is_missing(text) else text for text in labels.texts)
+    flags = {role: reader.coded(role, _FLAG, default) == 1 for role, default in _FLAGS.items()}
+    chosen_by = np.maximum(reader.coded("chosen_by", _CHOOSERS), reader.coded("timeout", _FLAG))
+    bots = reader.coded("bot", _FLAG) == 1
+    if bots.all():
+        flags["simulated"] = bots
+        notes.assumptions.add("Every player is a bot, so the data count as simulated.", table.name)
+    else:
+        chosen_by[bots] = _CHOOSERS["agent"]
+    payoffs = reader.numbers("payoff")
+    if origin.is_otree and not np.nan_to_num(payoffs).any():
+        payoffs[:] = np.nan  # oTree exports the field even if the app never sets it
+    values: dict[str, Any] = {
+        "file": np.full(len(reader.rows), file, np.int32),
+        "at": reader.rows.astype(np.int32),
+        **{role: column.categorical() for role, column in texts.items()},
+        **flags,
+        "round": reader.whole("round"),
+        "rounds_played": reader.whole("rounds_played"),
+        "payoff": payoffs,
+        "chosen_by": chosen_by,
+        "advice": reader.coded("advice", {"": 0, "0": 0, "1": 1, "2": 2}) if origin.is_own else np.int8(0),
+        "charge": np.nan_to_num(reader.numbers("charge")) if origin.is_own else 0.0,
+    }
+    return origin, pd.DataFrame(values, copy=False)
+
+
+def _data_rows(origin: Origin, notes: Notes) -> Ints:
+    """All but empty rows, repeated headers and a closing row of totals."""
+    table, roles = origin.table, origin.roles
+    needed = [roles[role] for role in ("group", "partner", "round", "player", "choice") if role in roles]
+    kept: Mask = np.any([column.where(bool) for column in table.columns(needed)], axis=0)
+    names = [(table.column(k), cells.key(table.header[k])) for k in needed[-2:]]
+    if all(name in map(cells.key, column.texts) for column, name in reversed(names)):
+        kept &= ~np.all(
+            [column.where(lambda text, name=name: cells.key(text) == name) for column, name in names], axis=0
+        )  # type: ignore[misc]
+    rows = np.flatnonzero(kept)
+    if not rows.size:
+        raise InputError(
+            f"{table.name} has a header but no decisions. Export it again once rounds are played."
+        )
+    last = rows[-1]
+    # Only a last row that stands out is worth another pass over the file.
+    if any(np.count_nonzero(c.codes[rows] == c.codes[last]) == 1 for c in table.columns(needed)) and any(
+        cells.key(column.at(last)) in _TOTALS for column in table.columns([0, *needed])
+    ):
+        notes.left_out.add(f"1 row of totals: {table.place(last)}.")
+        return rows[:-1]
+    return rows
+
+
+@dataclass(frozen=True)
+class _Reader:
+    origin: Origin
+    rows: Ints
+    options: Options
+    notes: Notes
+
+    def text(self, role: str) -> Column:
+        table = self.origin.table
+        if role in self.origin.roles:
+            return table.column(self.origin.roles[role]).take(self.rows)
+        if self.options.columns.get(role) == EACH_FILE:
+            return Column.constant(table.name, len(self.rows))
+        return Column.constant(table.stage if role == "stage" else "", len(self.rows))
+
+    def ids(self, role: str) -> Column:
+        column = self.text(role)
+        column = column.renamed(cells.identifiers(column.texts))
+        if role == "stage" and self.origin.table.semicolons:
+            column = column.renamed(
+                cells.label(text) if cells.label(text)[:1].isdigit() else text for text in column.texts
+            )
+        if (rounded := column.where(cells.is_rounded)).any():
+            problem = f"{self._cell(role, rounded)}, a long id whose last digits a spreadsheet has dropped."
+            remedy = "Use the original file, or import that column into the spreadsheet as text."
+            if role != "player":
+                raise InputError(f"{problem} Different {role}s may now look the same. {remedy}")
+            self.notes.warnings.add(f"{problem} {remedy}")
+        return column
+
+    def coded(self, role: str, meanings: Mapping[str, int], default: int = 0) -> NDArray[np.int8]:
+        if role in self.origin.roles:
+            column = self.text(role)
+            values = np.array([meanings.get(cells.label(text), -1) for text in column.texts], np.int8)
+            if values.min() >= 0:
+                return values[column.codes]
+            known = listed(filter(None, meanings), 8).replace(" and ", " or ")
+            problem = f"{self._cell(role, values[column.codes] < 0)}, not {known}."
+            # A column of someone else's that only has the name, such as a timeout in seconds.
+            if values[[bool(text) for text in column.texts]].max() >= 0 or role in self.options.columns:
+                remedy = f", or ignore the column with --columns {role}=" if role in NAMES else "."
+                raise InputError(f"{problem} Correct it{remedy}")
+            self.notes.warnings.add(f"{problem} The column was ignored.")
+        return np.full(len(self.rows), default, np.int8)
+
+    def numbers(self, role: str) -> NDArray[np.float64]:
+        column = self.text(role)
+        values, doubtful = cells.numbers(column.texts, semicolons=self.origin.table.semicolons)
+        if doubtful is not None:
+            self.notes.assumptions.add(
+                f"{self._cell(role, column.codes == doubtful)}, which was read as {values[doubtful]:g}. If that "
+                "is wrong, save the column without thousands marks."
+            )
+        result = np.array(values)[column.codes]
+        if (unread := np.isnan(result) & ~column.where(cells.is_missing)).any():
+            self.notes.warnings.add(
+                f"{self._cell(role, unread)}, not a number. {counted(int(unread.sum()), 'such cell')} "
+                "counted as empty."
+            )
+        return result
+
+    def whole(self, role: str) -> NDArray[np.int32]:
+        column = self.text(role)
+        values = np.array(cells.numbers(column.texts, semicolons=self.origin.table.semicolons, whole=True)[0])
+        if role != "round":
+            values[[cells.is_missing(text) for text in column.texts]] = 0
+        if (wrong := ~((values >= 0) & (values < 2**31 - 1) & (values == np.round(values)))).any():
+            raise InputError(
+                f"{self._cell(role, wrong[column.codes])}, not a round's number (1, 2, 3, …). Correct or "
+                f"delete the row, or name the right column with --columns {role}=NAME."
+            )
+        return values.astype(np.int32)[column.codes]
+
+    def _cell(self, role: str, among: Mask) -> str:
+        row = self.rows[among.argmax()]
+        text = self.origin.table.column(self.origin.roles[role]).at(row)
+        name = quoted(self.origin.name_of(role))
+        return f"{self.origin.table.place(row)}: {name} is {quoted(text) if text else 'empty'}"

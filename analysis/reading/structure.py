@@ -1,0 +1,226 @@
+"""Every group must have the same players in every round, and no round missing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.reading.context import GROUP_KEY, Reading, Row, codes, keys, spread, subset
+from analysis.reading.notes import counted, listed, quoted
+from analysis.reading.table import Ints, kinds
+
+_FIXED = (
+    "The measures need fixed groups. If players were matched anew for each block of rounds, name the "
+    "block's column with --columns stage=NAME."
+)
+_RESTORE = "Restore the missing rows or, if the file was cut off, copy or download it again."
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each group lies in checked rows, which are sorted by group, round and player."""
+
+    starts: Ints
+    players: Ints
+    rounds: Ints
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "Layout":
+        sizes = np.bincount(keys(rows, *GROUP_KEY))
+        starts, numbers = np.cumsum(sizes) - sizes, codes(rows, "round")
+        rounds = numbers[starts + sizes - 1] - numbers[starts] + 1
+        return cls(starts, sizes // rounds, rounds)
+
+    def by_row(self, values: Ints) -> Ints:
+        return np.repeat(values, self.players * self.rounds)
+
+    def cells(self, groups: Ints) -> Ints:
+        """The rows of groups of one size and length, indexed [group, round, player]."""
+        rounds, players = self.rounds[groups[0]], self.players[groups[0]]
+        return self.starts[groups][:, None, None] + np.arange(rounds * players).reshape(rounds, players)
+
+
+def check_structure(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    for check in _partners, _empty_choices, _members, _rounds, _starts, _ends, _company, _treatments:
+        rows = check(rows, reading)
+    return rows
+
+
+def _of_group(rows: pd.DataFrame, row: Row) -> pd.DataFrame:
+    return rows[np.all([rows[name] == row[name] for name in GROUP_KEY], axis=0)]
+
+
+def _partners(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    players, groups = keys(rows, "session", "stage", "player"), keys(rows, *GROUP_KEY)
+    moved = kinds(players, groups) > 1
+    if moved.any():
+        # An id that is in two groups at once is a seat's number, not a person.
+        moved &= spread(players, kinds(keys(rows, "session", "stage", "player", "round"), groups), "max") == 1
+
+    def explain(row: Row) -> tuple[str, str]:
+        own = rows[players == players[moved.argmax()]].sort_values("round")
+        first = own.iloc[0]
+        then = own[own["group"] != first["group"]].iloc[0]
+        role = "partner" if "partner" in reading.origin(row).roles else "group"
+        return (
+            f"partners change. Player {row['player']} has {role} {first[role]} in round {first['round']}, but "
+            f"{role} {then[role]} in round {then['round']} ({reading.place(then)}).",
+            _FIXED,
+        )
+
+    return reading.reject(rows, moved, explain)
+
+
+def _empty_choices(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    return reading.reject(
+        rows,
+        (rows["label"] == "").to_numpy(),
+        lambda row: (
+            f"the choice of player {row['player']} is missing in round {row['round']}, though group "
+            f"{reading.group_name(row)} played on.",
+            "Fill in the choice that counted for the others' payoffs.",
+        ),
+    )
+
+
+def _members(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    moments = keys(rows, *GROUP_KEY, "round")
+    short = np.bincount(moments)[moments] < kinds(keys(rows, *GROUP_KEY), codes(rows, "player"))
+
+    def explain(row: Row) -> tuple[str, str]:
+        group, name = _of_group(rows, row), reading.group_name(row)
+        spans = group.groupby("player", observed=True)["round"].agg(["min", "max", "size"])
+        if len(spans) > group["round"].value_counts().max():
+            new = group[group["player"] == spans["min"].idxmax()].iloc[0]
+            return (
+                f"partners change. Group {name} has the players {listed(spans.index, 6)}, but never all at once: "
+                f"{new['player']} joins in round {new['round']} ({reading.place(new)}).",
+                f"Correct the id if it is mistyped. {_FIXED}",
+            )
+        absent = spans.index.difference(list(group.loc[group["round"] == row["round"], "player"]))
+        return f"player {listed(absent, 4)} of group {name} is missing in round {row['round']}.", _RESTORE
+
+    return reading.reject(rows, short, explain)
+
+
+def _rounds(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    groups, rounds = keys(rows, *GROUP_KEY), codes(rows, "round")
+    gaps = np.append(False, (np.diff(groups) == 0) & (np.diff(rounds) > 1))
+
+    def explain(row: Row) -> tuple[str, str]:
+        missing = _span(rounds[gaps.argmax() - 1] + 1, row["round"] - 1)
+        return f"{missing} missing from group {reading.group_name(row)}.", _RESTORE
+
+    return reading.reject(rows, gaps, explain)
+
+
+def _starts(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    rounds = codes(rows, "round")
+    first = np.diff(keys(rows, *GROUP_KEY), prepend=-1) > 0
+    # Where most groups of a file begin in round 0, it counts from there.
+    from_zero = pd.Series(rounds[first] == 0).groupby(codes(rows, "file")[first]).mean()
+    begins = np.ones(len(reading.origins), int)
+    for file in from_zero.index[from_zero > 0]:
+        begins[file] = 0
+        reading.notes.assumptions.add(
+            "Rounds count from 0 there; results count them from 1.", reading.origins[file].table.name
+        )
+    late = first & (rounds > begins[codes(rows, "file")])
+    follows = rows["follows"].to_numpy()
+    if (late & follows).any():
+        reading.notes.assumptions.add("Each stage is its own game, and results count its rounds from 1.")
+    return reading.reject(
+        rows,
+        late & ~follows,
+        lambda row: (
+            f"{_span(begins[row['file']], row['round'] - 1)} missing from group {reading.group_name(row)}, "
+            f"which begins in round {row['round']}.",
+            "Restore the missing rows, or number each group's rounds from 1.",
+        ),
+    )
+
+
+def _ends(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    if not rows["rounds_played"].any():
+        return rows
+    groups = keys(rows, *GROUP_KEY)
+    played = spread(groups, codes(rows, "rounds_played"), "max")
+    cut = (np.diff(groups, append=-1) != 0) & (codes(rows, "round") < played)
+    return reading.reject(
+        rows,
+        cut,
+        lambda row: (
+            f"the file is cut off. Group {reading.group_name(row)} ends here in round {row['round']}, but "
+            f"rounds_played says that it finished {played[cut.argmax()]}.",
+            "Export or copy it again. If you removed later rounds on purpose, give --columns rounds_played=.",
+        ),
+    )
+
+
+def _company(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    moments = keys(rows, *GROUP_KEY, "round")
+
+    def explain(row: Row) -> tuple[str, str]:
+        if "partner" in reading.origin(row).roles:
+            return (
+                f"player {row['player']} has partner {row['partner']}, whose rows are missing or name another.",
+                "A pair needs a row for each of its players in every round.",
+            )
+        return (
+            f"a member is missing from group {reading.group_name(row)}, which has only player {row['player']}.",
+            "Restore the others' rows, or name the right columns with --columns group=NAME,player=NAME.",
+        )
+
+    return reading.reject(rows, np.bincount(moments)[moments] < 2, explain)
+
+
+def _treatments(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """A treatment need only be written on one of a group's rows."""
+    if len(rows["treatment"].cat.categories) == 1:
+        return rows
+    groups = keys(rows, *GROUP_KEY)
+    written = np.where(rows["treatment"] == "", np.nan, codes(rows, "treatment"))
+    first = spread(groups, written, "first")
+    usual = np.where(np.isnan(first), codes(rows, "treatment"), first).astype(int)
+    other = ~np.isnan(written) & (written != first)
+
+    def explain(row: Row) -> tuple[str, str]:
+        before = rows["treatment"].cat.categories[usual[other.argmax()]]
+        name = (
+            reading.origin(row).name_of("treatment") if "treatment" in reading.origin(row).roles else "NAME"
+        )
+        return (
+            f"group {reading.group_name(row)} has treatment {quoted(row['treatment'])} here, but "
+            f"{quoted(before)} before.",
+            f"If the treatment changes from block to block, give --columns stage={name},treatment={name}; "
+            "to ignore it, --columns treatment=.",
+        )
+
+    rows["usual"] = pd.Categorical.from_codes(usual, dtype=rows["treatment"].dtype)
+    rows = reading.reject(rows, other, explain)
+    rows["treatment"] = rows.pop("usual")
+    return rows
+
+
+def note_lengths(rows: pd.DataFrame, layout: Layout, reading: Reading) -> None:
+    """Groups that are shorter than their like: either the export says why, or the file may be cut off."""
+    groups = rows.iloc[layout.starts].assign(rounds=layout.rounds, players=layout.players)
+    by_length = lambda row: f" after {counted(row['rounds'], 'round')}"  # noqa: E731
+    for status, words in ("playing", "still playing at the time of the export"), ("ended", "ended early"):
+        if (found := groups["status"].map(str.lower) == status).any():
+            count, names = reading.group_names(groups[found], by_length)
+            reading.notes.warnings.add(f"{counted(count, 'group')} {words}: {names}.")
+    groups = subset(groups, (groups["rounds_played"] == 0).to_numpy() & ~groups["stopped"].to_numpy())
+    usual = spread(keys(groups, "file", "stage", "treatment", "players"), codes(groups, "rounds"), "max")
+    # A stage's length may differ by a round with the order of the stages.
+    if (short := (groups["rounds"] < usual).to_numpy() & (groups["stage"] == "").to_numpy()).any():
+        count, names = reading.group_names(groups[short], by_length)
+        reading.notes.warnings.add(
+            f"{counted(count, 'group')} stopped sooner than others, which played {usual[short].max()} rounds: "
+            f"{names}. If that is not so, the file is cut off: copy or download it again.",
+            reading.origin(groups.iloc[int(short.argmax())]).table.name,
+        )
+
+
+def _span(first: int, last: int) -> str:
+    return f"round {first} is" if first == last else f"rounds {first} to {last} are"
