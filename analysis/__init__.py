@@ -18,7 +18,16 @@ if TYPE_CHECKING:
     from analysis.play import Play as Play
     from analysis.reading import load as load
     from analysis.schedule import Schedule as Schedule
+    from analysis.simulation.measuring import simulate_measures as simulate_measures
     from analysis.simulation.run import simulate as simulate
+    from analysis.simulation.sweeps import sweep as sweep
+    from analysis.theory.description import describe_game as describe_game
+    from analysis.theory.episodes import time_to_episode as time_to_episode
+    from analysis.theory.ordinal import ORDINAL_GAMES as ORDINAL_GAMES
+    from analysis.theory.roads import Road as Road
+    from analysis.theory.roads import Routes as Routes
+    from analysis.theory.stages import replicator_dynamics as replicator_dynamics
+    from analysis.theory.stages import stage_game as stage_game
 
 _HOMES = {
     "InputError": "errors",
@@ -32,6 +41,15 @@ _HOMES = {
     "Schedule": "schedule",
     "Start": "parameters",
     "simulate": "simulation.run",
+    "simulate_measures": "simulation.measuring",
+    "sweep": "simulation.sweeps",
+    "describe_game": "theory.description",
+    "ORDINAL_GAMES": "theory.ordinal",
+    "Road": "theory.roads",
+    "Routes": "theory.roads",
+    "stage_game": "theory.stages",
+    "replicator_dynamics": "theory.stages",
+    "time_to_episode": "theory.episodes",
 }
 __all__ = sorted(_HOMES)
 

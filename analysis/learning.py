@@ -95,7 +95,7 @@ class Learners:
         dissatisfied = (last_met > 0) & (
             (total - self._total_then[cell]) * window < recent * (now - last_met)
         )
-        shortfall = (grid.best[game] * window - recent * players) / (grid.span[game] * window)
+        shortfall = (grid.best[game] * window - recent * players) * (1 / (grid.span[game] * window))
 
         self._last_met[cell], self._total_then[cell] = now, total
         self._totals.append(total)

@@ -15,6 +15,9 @@ from analysis.parameters import Parameters, Start, by_agent, whole_number
 from analysis.schedule import GameLike, Schedule
 from analysis.simulation.streams import Streams, seed_states
 
+LANES = 32  # the groups that the kernel plays side by side
+_CHUNK_BYTES = 4_000_000  # about what a core's share of the processor's cache holds
+
 
 @dataclass(frozen=True, eq=False)
 class Batch:
@@ -60,10 +63,24 @@ class Batch:
     def longest_memory(self) -> int:
         return min(int(np.max(self.parameters.memory)), self.rounds)
 
+    @property
+    def chunk(self) -> int:
+        """How many groups to play in one go."""
+        return max(_CHUNK_BYTES // self._bytes_a_group // LANES, 1) * LANES
+
+    @property
+    def working_memory(self) -> int:
+        """The bytes that one thread needs beside the result."""
+        return self.chunk * self._bytes_a_group + 32 * self.rounds
+
+    @property
+    def _bytes_a_group(self) -> int:
+        return self.players * (40 * self.players + 16 * self.longest_memory + self.rounds)
+
     def by_agent(self) -> list[NDArray[Any]]:
         """ν0, ν1, q, memory, the first choice and the usual response, each indexed [group, player]."""
         start = {"The first choice": self.start.choice, "The response": self.start.response}
-        settings = vars(self.parameters) | start
+        settings: dict[str, Any] = vars(self.parameters) | start
         return [by_agent(name, value, self.groups, self.players) for name, value in settings.items()]
 
     def part(self, first: int, most: int) -> Batch:

@@ -17,7 +17,8 @@ def splitmix64(state: int, first: int, count: int) -> NDArray[np.uint64]:
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         z ^= z >> np.uint64(shift)
         z *= np.uint64(factor)
-    return z ^ (z >> np.uint64(31))
+    z ^= z >> np.uint64(31)
+    return z
 
 
 def seed_states(seed: int, first_group: int, groups: int, players: int) -> NDArray[np.uint32]:
@@ -34,7 +35,7 @@ class Streams:
     def bits(self) -> NDArray[np.uint32]:
         """The next 32 bits of each stream."""
         a, b, c, d = self._state
-        result = _rotate(a + d, 7) + a
+        result: NDArray[np.uint32] = _rotate(a + d, 7) + a
         shifted = b << 9
         c ^= a
         d ^= b
@@ -50,4 +51,4 @@ class Streams:
 
 
 def _rotate(word: NDArray[np.uint32], by: int) -> NDArray[np.uint32]:
-    return (word << by) | (word >> (32 - by))
+    return (word << np.uint32(by)) | (word >> np.uint32(32 - by))

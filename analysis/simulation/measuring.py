@@ -1,0 +1,122 @@
+"""Simulate and measure in chunks, keeping no decision: memory grows only with the number of groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.stats import binom
+
+from analysis import stats
+from analysis.errors import InputError
+from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, Criterion
+from analysis.measures.summary import summarise
+from analysis.parameters import Parameters, Start
+from analysis.schedule import GameLike
+from analysis.simulation.batch import Batch
+from analysis.simulation.progress import progress_bar
+from analysis.simulation.resources import cores, require_memory
+from analysis.simulation.run import play
+
+_OF_GROUPS = ("episodes", "expected_episodes", "efficiency", "fairness", "turn_taking")
+_OF_PLAYERS = ("change_rate", "S", "Z", "mean_payoff", "early_payoff", "late_payoff")
+_BYTES_A_ROW = 250  # held twice while the chunks are joined
+_BYTES_TO_MEASURE_A_DECISION = 40
+
+
+def simulate_measures(
+    game: GameLike,
+    *,
+    groups: int,
+    rounds: int,
+    seed: int,
+    nu0: ArrayLike = 0.0,
+    nu1: ArrayLike = 0.25,
+    q: ArrayLike = 1.0,
+    memory: ArrayLike = 2,
+    start: Start | None = None,
+    criterion: Criterion = DEFAULT_CRITERION,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """A row of measures for each group that `simulate` would play, for batches too large to keep.
+
+    The chunks run on `executor`, by default a thread for each core. The result does not depend on it.
+    """
+    batch = Batch.checked(game, groups, rounds, seed, Parameters(nu0, nu1, q, memory), start)
+    (table,) = measure_batches([batch], criterion, executor, progress)
+    return table
+
+
+def measure_batches(
+    batches: Sequence[Batch], criterion: Criterion, executor: Executor | None, progress: bool
+) -> Iterator[pd.DataFrame]:
+    """Each batch's table in turn. All their chunks share the executor."""
+    if not isinstance(criterion, Criterion):
+        raise InputError(f"criterion must be a Criterion, such as Criterion(share=0.9), not {criterion!r}.")
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}. "
+            "With Dask, pass client.get_executor()."
+        )
+    for batch in batches:
+        at_once = min(batch.chunk, batch.groups) * batch.rounds * batch.players
+        require_memory(
+            batch.groups * _BYTES_A_ROW + batch.working_memory + at_once * _BYTES_TO_MEASURE_A_DECISION,
+            f"Measuring {batch.groups:,} groups over {batch.rounds:,} rounds",
+            "Ask for fewer groups or rounds.",
+        )
+    chunks = [[batch.part(k, batch.chunk) for k in range(0, batch.groups, batch.chunk)] for batch in batches]
+    tasks = [chunk for of_batch in chunks for chunk in of_batch]
+    with ExitStack() as stack:
+        if executor is None:
+            executor = ThreadPoolExecutor(cores())
+            stack.callback(executor.shutdown, cancel_futures=True)
+        advance = stack.enter_context(progress_bar("Simulating", sum(b.groups for b in batches), progress))
+        results = executor.map(_measure, tasks, [criterion] * len(tasks))
+        for of_batch in chunks:
+            tables = []
+            for table in islice(results, len(of_batch)):
+                tables.append(table)
+                advance(len(table))
+            yield pd.concat(tables, ignore_index=True)
+
+
+def _measure(batch: Batch, criterion: Criterion) -> pd.DataFrame:
+    summary = summarise(play(batch), criterion)
+    return pd.DataFrame(
+        {
+            "group": np.arange(batch.groups) + batch.first_group + 1,
+            "cooperation": pd.Categorical.from_codes(summary.kind, pd.Index(KINDS)),
+            "onset": pd.arrays.IntegerArray(summary.onset.astype(np.int64), ~summary.cooperates),
+            **{name: getattr(summary, name) for name in _OF_GROUPS},
+            **{name: summary.group_mean(name) for name in _OF_PLAYERS},
+        }
+    )
+
+
+def estimates(table: pd.DataFrame) -> dict[str, stats.Estimate]:
+    """What a table of groups says about the model, with 95% intervals."""
+    cooperating = table[table["cooperation"] != "none"]
+    shares = {kind: stats.share(int((table["cooperation"] == kind).sum()), len(table)) for kind in KINDS[1:]}
+    return shares | {
+        "median_onset": _median(cooperating["onset"].to_numpy(np.float64)),
+        "episode_ratio": stats.ratio_of_sums(cooperating["episodes"], cooperating["expected_episodes"]),
+        **{
+            name: stats.mean(table[name], within=(0, 1)) for name in ("efficiency", "fairness", "change_rate")
+        },
+        **{name: stats.mean(table[name]) for name in ("mean_payoff", "early_payoff", "late_payoff")},
+    }
+
+
+def _median(sample: stats.Floats) -> stats.Estimate:
+    """With the distribution-free interval between two order statistics, which takes six values."""
+    if len(sample) < 6:
+        return stats.Estimate(float(np.median(sample)) if len(sample) else np.nan)
+    ordered, rank = np.sort(sample), int(binom.ppf(0.025, len(sample), 0.5))
+    return stats.Estimate(float(np.median(ordered)), float(ordered[rank - 1]), float(ordered[-rank]))

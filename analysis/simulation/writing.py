@@ -1,0 +1,65 @@
+"""A batch's decisions as a CSV file, written chunk by chunk. The bytes are those of `analysis.tables`."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.errors import InputError
+from analysis.play import Play
+from analysis.schedule import Schedule
+from analysis.simulation.batch import Batch
+from analysis.simulation.progress import progress_bar
+from analysis.simulation.resources import require_memory
+from analysis.simulation.run import play
+from analysis.tables import decisions
+
+_IDS = ["group", "round", "player"]
+_BYTES_TO_WRITE_A_ROW = 400
+
+
+def write_decisions(batch: Batch, path: Path, *, progress: bool) -> None:
+    header, endings = _row_endings(batch.schedule)
+    row_size = max(map(len, endings.ravel())) + len(f"{batch.groups},{batch.rounds},{batch.players},")
+    needed, free = batch.decisions * row_size, shutil.disk_usage(path.parent).free
+    if needed > free:
+        raise InputError(
+            f"All {batch.decisions:,} decisions need about {needed / 1e9:,.1f} GB of disk, and "
+            f"{free / 1e9:,.1f} GB is free. Ask for fewer, or keep only the groups' measures: --measures."
+        )
+    require_memory(
+        batch.rounds * batch.players * _BYTES_TO_WRITE_A_ROW,
+        f"Writing groups of {batch.rounds:,} rounds",
+        "Ask for fewer rounds.",
+    )
+    games = batch.schedule.index(batch.rounds)[:, None]
+    places = np.array(
+        [[f",{t + 1},{player + 1}," for player in range(batch.players)] for t in range(batch.rounds)], object
+    )
+    with (
+        path.open("w", encoding="utf-8", newline="") as file,
+        progress_bar("Writing", batch.groups, progress) as advance,
+    ):
+        file.write(header)
+        for first in range(0, batch.groups, batch.chunk):
+            chunk = play(batch.part(first, batch.chunk))
+            for group, (choices, n1) in enumerate(zip(chunk.choices, chunk.n1(), strict=True), first + 1):
+                rows = places + endings[n1[:, None], games, choices - 1]
+                file.write(str(group).join(["", *rows.flat]))
+            advance(chunk.groups)
+
+
+def _row_endings(schedule: Schedule) -> tuple[str, NDArray[np.object_]]:
+    """The header, and the text after the ids by [N1, game, choice - 1]: formatting each row is far slower."""
+    players, games = schedule.players, schedule.games
+    on_two = np.arange(players) >= np.arange(players + 1)[:, None, None]
+    choices = np.repeat(on_two + 1, len(games), axis=1).astype(np.int8)
+    table = decisions(Play(schedule=Schedule.parse(games), choices=choices, simulated=True)).drop(
+        columns=_IDS
+    )
+    table = table.astype(dict.fromkeys(table.select_dtypes(bool), int))
+    header, *rows = table.to_csv(index=False, lineterminator="\r\n").splitlines(keepends=True)
+    return ",".join([*_IDS, header]), np.array(rows, object).reshape(choices.shape)[:, :, [0, -1]]
