@@ -9,10 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from analysis.errors import InputError as InputError
+    from analysis.fitting.replaying import Replay as Replay
+    from analysis.fitting.replaying import replay as replay
+    from analysis.fitting.results import Fit as Fit
+    from analysis.fitting.run import fit as fit
     from analysis.games import Game as Game
     from analysis.measures.cooperation import Criterion as Criterion
     from analysis.measures.results import Measures as Measures
     from analysis.measures.results import measure as measure
+    from analysis.models.base import Model as Model
+    from analysis.models.base import Round as Round
     from analysis.parameters import Start as Start
     from analysis.play import Dataset as Dataset
     from analysis.play import Play as Play
@@ -31,6 +37,12 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "InputError": "errors",
+    "Replay": "fitting.replaying",
+    "replay": "fitting.replaying",
+    "Fit": "fitting.results",
+    "fit": "fitting.run",
+    "Model": "models.base",
+    "Round": "models.base",
     "Game": "games",
     "Criterion": "measures.cooperation",
     "Measures": "measures.results",

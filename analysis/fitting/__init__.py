@@ -1,0 +1,1 @@
+"""Replay, maximum likelihood and the comparison of models."""

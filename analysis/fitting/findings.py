@@ -1,0 +1,144 @@
+"""A fit in plain sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from math import isfinite
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from analysis.fitting.estimates import HIGHEST, LOWEST, UNIDENTIFIED
+from analysis.fitting.record import Record
+from analysis.fitting.samples import FEWEST_UNITS, POOLED
+from analysis.models.catalogue import title
+from analysis.models.helbing import Helbing
+from analysis.wording import counted, decimal, listed, percent
+
+_CLEAR_BIC_GAP = 6
+
+
+def scope(record: Record) -> str:
+    simulated = {play.simulated for play in record.plays}
+    kind = "simulated " if simulated == {True} else ""
+    groups = record.seats["group_number"][record.scored > 0].nunique()
+    mixed = " Some of the groups are simulated." if len(simulated) > 1 else ""
+    return f"Fitted to {counted(int(record.scored.sum()), kind + 'choice')} in {counted(groups, 'group')}.{mixed}"
+
+
+def verdict(comparison: pd.DataFrame) -> Iterator[str]:
+    rows = comparison[comparison["by"] == POOLED].set_index("model")
+    if len(rows) < 2 or not isfinite(rows["bic"].iloc[0]):
+        return
+    own, names = rows.loc[[Helbing.name]].iloc[0], [str(name) for name in rows.index]
+    place = f"{_ordinal(own['bic_rank'])} of {len(rows)}"
+    if names[0] == Helbing.name:
+        gap = rows["bic_gap"].iloc[1]
+        lead = "fits best" if gap >= _CLEAR_BIC_GAP else "fits best, but only just"
+        yield f"The paper's model {lead}: by BIC it is {_amount(gap)} ahead of {title(names[1])}."
+    else:
+        loss = "loses" if own["bic_gap"] >= _CLEAR_BIC_GAP else "loses, but only just"
+        yield f"The paper's model {loss}: by BIC it is {place}, {_amount(own['bic_gap'])} behind {title(names[0])}."
+    if own["units"] < 2:
+        yield "With one group, none can be held out."
+        return
+    order = rows.sort_values("held_out", ascending=False, kind="stable")
+    leads = order.index[0] == Helbing.name
+    other, trailing = (order.index[1], order.iloc[1]) if leads else (order.index[0], own)
+    gap, error = -trailing["held_out_gap"], trailing["held_out_error"]
+    standing = "first" if leads else f"{_ordinal(own['held_out_rank'])} of {len(rows)}"
+    clear = gap > stats.t.ppf(0.975, own["units"] - 1) * error
+    yield (
+        f"On held-out groups it is {standing}, {decimal(gap, 1)} in log-likelihood "
+        f"{'ahead of' if leads else 'behind'} {title(str(other))} (standard error {decimal(error, 1)})"
+        f"{'.' if clear else ': groups differ too much for that to be clear.'}"
+    )
+
+
+def splitting(comparison: pd.DataFrame) -> Iterator[str]:
+    """Whether the treatments, or the players, need parameters of their own."""
+    rows = comparison[comparison["by"] != POOLED]
+    if rows["sample"].nunique() < 2:
+        return
+    by, own = rows["by"].iloc[0], rows[rows["model"] == Helbing.name]
+    pooled = comparison[(comparison["by"] == POOLED) & (comparison["model"] == Helbing.name)].iloc[0]
+    apart = own["parameters"].sum() * np.log(pooled["choices"]) - 2 * own["log_likelihood"].sum()
+    if isfinite(apart) and isfinite(pooled["bic"]):
+        change = "lower" if apart < pooled["bic"] else "raise"
+        yield f"Parameters for each {by} {change} the BIC of the paper's model by {_amount(abs(apart - pooled['bic']))}."
+    if rows["model"].nunique() > 1:
+        wins = rows.drop_duplicates("sample")["model"].value_counts()
+        winners = [f"{title(str(model))} for {count:,}" for model, count in wins.items()]
+        yield f"Of {counted(len(own), by)}, the best model by BIC is {listed(winners)}."
+
+
+def paper_values(paper: Mapping[str, float], record: Record) -> str:
+    values = "The paper's own parameters (nu0 0, nu1 0.25, q 1, memory 2)"
+    others = decimal(paper["log_likelihood_of_possible"])
+    if not paper["impossible"]:
+        return f"{values} have a log-likelihood of {others}."
+    share = percent(paper["impossible"] / record.scored.sum())
+    return (
+        f"{values} give no chance at all to {paper['impossible']:,} of these choices ({share}), so their "
+        f"log-likelihood is minus infinity. That of the other choices is {others}."
+    )
+
+
+def doubts(estimates: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[str]:
+    """About the pooled fit; the tables mark the same for treatments and players."""
+    for model, rows in estimates[estimates["by"] == POOLED].groupby("model", sort=False):
+        clauses = []
+        if names := rows["parameter"][rows["status"] == UNIDENTIFIED].tolist():
+            clauses.append(f"the data cannot identify {listed(names)}")
+        for row in rows[rows["status"].isin([LOWEST, HIGHEST])].to_dict("records"):
+            longest = (model, row["parameter"], row["status"]) == (Helbing.name, "memory", HIGHEST)
+            remedy = " (raise the maximum memory to try longer ones)" if longest else ""
+            clauses.append(
+                f"{row['parameter']} sits {row['status'].replace(' ', ' its ', 1)}, {row['estimate']:g}{remedy}"
+            )
+        if clauses:
+            yield f"In {title(str(model))}, {'; '.join(clauses)}."
+    for row in comparison[(comparison["by"] == POOLED) & (comparison["impossible"] > 0)].to_dict("records"):
+        yield (
+            f"At the values used, {title(row['model'])} gives no chance to {counted(row['impossible'], 'choice')}, "
+            "so its log-likelihood is minus infinity. Any free parameters were fitted to the other choices, "
+            f"whose log-likelihood is {decimal(row['log_likelihood_of_possible'])}."
+        )
+    for model, rows in comparison[~comparison["converged"]].groupby("model", sort=False):
+        yield (
+            f"The search for {title(str(model))} was still creeping upwards when it stopped, for "
+            f"{listed(rows['sample'].tolist())}. Its parameters probably trade off against each other there."
+        )
+
+
+def about_data(record: Record, comparison: pd.DataFrame) -> Iterator[str]:
+    seats, units = record.seats[record.scored > 0], int(comparison["units"].iloc[0])
+    groups, clusters = seats["group_number"].nunique(), seats["cluster"].nunique()
+    if units < FEWEST_UNITS:
+        yield (
+            f"With fewer than {FEWEST_UNITS} groups there is too little to resample. Intervals come from the "
+            "profile likelihood instead, and hold only if the model is right and all players are alike."
+        )
+    if units < groups:
+        yield f"Groups that share people are resampled and held out together, as {counted(units, 'unit')}."
+    elif clusters < groups:
+        yield "Regrouping links most groups, yet they are resampled and held out one by one: intervals may be too narrow."
+    flagged = (
+        sum(play.groups * (play.rounds - 1) * play.players for play in record.plays) - record.scored.sum()
+    )
+    if flagged:
+        yield f"Not scored: {counted(int(flagged), 'choice')} made by timeouts or agents. They still shape what follows."
+    if comparison["by"].nunique() == 1 and seats["condition"].nunique() > 1:
+        yield f"One set of parameters covers {seats['condition'].nunique()} conditions. Fit by treatment to tell them apart."
+    if any(play.advice is not None and play.advice.any() for play in record.plays):
+        yield "Some groups had guidance. No model here knows of advice or charges: they see the game's payoffs only."
+
+
+def _ordinal(rank: int) -> str:
+    words = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+    return words[rank - 1] if rank <= len(words) else f"number {rank}"
+
+
+def _amount(gap: float) -> str:
+    return decimal(gap, 1) if isfinite(gap) else "infinitely far"

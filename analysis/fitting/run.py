@@ -1,0 +1,162 @@
+"""`analysis.fit`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.fitting.comparison import compare
+from analysis.fitting.estimates import FIXED, UNIDENTIFIED, estimate, percentiles
+from analysis.fitting.helbing_likelihood import HelbingLikelihood
+from analysis.fitting.likelihood import Likelihood, Problems
+from analysis.fitting.lookup_likelihood import LookupLikelihood
+from analysis.fitting.record import Record
+from analysis.fitting.results import Fit
+from analysis.fitting.samples import FEWEST_UNITS, POOLED, Samples
+from analysis.fitting.stepwise_likelihood import StepwiseLikelihood
+from analysis.learning import Start
+from analysis.models.base import Model, ModelLike
+from analysis.models.catalogue import rivals_from
+from analysis.models.helbing import Helbing
+from analysis.models.lookup import Lookup
+from analysis.parameters import whole_number
+from analysis.play import Data, as_dataset
+
+_MOST_MEMORY, _FEWEST_RESAMPLES, _MOST_RESAMPLES = 1000, 100, 100_000
+
+
+def fit(
+    data: Data,
+    *,
+    by: Literal["treatment", "player"] | None = None,
+    rivals: ModelLike | Iterable[ModelLike] = "all",
+    fixed: Mapping[str, float] | None = None,
+    max_memory: int = 20,
+    resamples: int = 1000,
+    start: Start | None = None,
+    include_automatic: bool = False,
+    seed: int = 0,
+) -> Fit:
+    """Fit the paper's model and its rivals by maximum likelihood, and rank them.
+
+    The pooled fit is always made; `by` adds one for each treatment or player. `rivals` holds names, `Model`
+    classes and .py files, with "all" for the built-in ones. `fixed` holds parameters that are not to be
+    fitted, as in {"memory": 2}. `resamples=0` leaves out the intervals.
+    """
+    if by not in (None, "treatment", "player"):
+        raise InputError(f"A fit is by 'treatment' or by 'player', not {by!r:.40}. Leave it out to pool all.")
+    if whole_number("max_memory", max_memory, 1) > _MOST_MEMORY:
+        raise InputError(f"max_memory can be {_MOST_MEMORY:,} at most. Fix the memory to try a longer one.")
+    if whole_number("resamples", resamples, 0) and not _FEWEST_RESAMPLES <= resamples <= _MOST_RESAMPLES:
+        raise InputError(
+            f"resamples must be from {_FEWEST_RESAMPLES} to {_MOST_RESAMPLES:,}, or 0 for no intervals."
+        )
+    whole_number("seed", seed, 0)
+    models = [Helbing.starting(start), *rivals_from(rivals)]
+    dataset = as_dataset(data)
+    record = Record(dataset.plays, include_automatic=include_automatic)
+    require_choices(record)
+    bounds = _bounds(models, record.sizes, fixed or {}, max_memory)
+    likelihoods = [likelihood_of(model, record) for model in models]
+
+    splits = [Samples.of(record, split) for split in (POOLED, by) if split]
+    estimates, comparisons = [], []
+    for samples in splits:
+        fitted = []
+        for likelihood, (lower, upper) in zip(likelihoods, bounds, strict=True):
+            problems = Problems(samples.weights, *(np.tile(b, (len(samples), 1)) for b in (lower, upper)))
+            fitted.append((likelihood, estimate(likelihood, samples, problems, resamples, seed)))
+        tables = [found.table for _, found in fitted if len(found.table)]
+        estimates += tables
+        if samples.by == "player":
+            estimates += [_median_player(table, samples, splits[0], resamples, seed) for table in tables]
+        comparisons.append(compare(fitted, samples, seed))
+    return Fit(
+        data=dataset,
+        estimates=pd.concat(estimates, ignore_index=True),
+        comparison=pd.concat(comparisons, ignore_index=True),
+        _models={model.name: model for model in models},
+        _samples=splits[-1],
+    )
+
+
+def require_choices(record: Record) -> None:
+    if all(play.rounds < 2 for play in record.plays):
+        raise InputError(
+            "There is nothing to fit: round 1 is not scored, and no group played a second round."
+        )
+    if not record.scored.any():
+        raise InputError(
+            "There is nothing to fit: timeouts or agents made every choice after round 1. "
+            "To score theirs, give --include-automatic (in Python, include_automatic=True)."
+        )
+
+
+def likelihood_of(model: type[Model], record: Record) -> Likelihood:
+    if issubclass(model, Helbing):
+        return HelbingLikelihood(model, record)
+    if issubclass(model, Lookup):
+        return LookupLikelihood(model, record)
+    return StepwiseLikelihood(model, record)
+
+
+def _bounds(
+    models: Sequence[type[Model]], sizes: list[int], fixed: Mapping[str, float], max_memory: int
+) -> list[np.ndarray]:
+    """For each model, its lower and its upper bounds. `model.name` fixes a parameter in that model alone."""
+    if not isinstance(fixed, Mapping):
+        raise InputError(f"fixed must map names to numbers, as in {{'memory': 2}}, not {fixed!r:.60}.")
+    bounds, known = [], []
+    for model in models:
+        ranges = dict(model.ranges(sizes))
+        for name, (low, high) in ranges.items():
+            known += [name, f"{model.name}.{name}"]
+            value = fixed.get(known[-1], fixed.get(name))
+            whole = name == "memory" and issubclass(model, Helbing)
+            if value is not None:
+                if not isinstance(value, Real) or not low <= float(value) <= high or (whole and value % 1):
+                    kind = "a whole number" if whole else "a number"
+                    raise InputError(
+                        f"{name} can be fixed at {kind} from {low:,} to {high:,}, not at {value!r:.40}."
+                    )
+                ranges[name] = float(value), float(value)
+            elif whole:
+                ranges[name] = low, max_memory
+        bounds.append(np.array(list(ranges.values()), np.float64).reshape(-1, 2).T)
+    if unknown := [name for name in fixed if name not in known]:
+        raise InputError(
+            f"No model has the parameter {unknown[0]!r:.40}. They have: {', '.join(known[::2])}."
+        )
+    return bounds
+
+
+def _median_player(
+    table: pd.DataFrame, players: Samples, pooled: Samples, resamples: int, seed: int
+) -> pd.DataFrame:
+    """Over the players for whom a parameter is identified, with an interval from resampling their groups."""
+    median = table.drop_duplicates("parameter").assign(by="median", sample="median player", interval="")
+    values = table["estimate"].where(table["status"] != UNIDENTIFIED).to_numpy().reshape(len(players), -1)
+    median["estimate"] = pd.DataFrame(values).median().to_numpy()
+    fixed = (median["status"] == FIXED).to_numpy()
+    median["status"] = np.select([fixed, median["estimate"].isna()], [FIXED, UNIDENTIFIED], "")
+    median[["low", "high"]] = np.nan
+    if resamples and pooled.units[0] >= FEWEST_UNITS:
+        first_seats = players.weights.indices[players.weights.indptr[:-1]]
+        copies = np.vstack([w[:, first_seats].toarray() for w in pooled.resamples(0, resamples, seed)])
+        for row, own in zip(
+            median.index[median["status"] == ""], values.T[median["status"] == ""], strict=True
+        ):
+            order = np.argsort(own)[: np.count_nonzero(~np.isnan(own))]
+            so_far = np.cumsum(copies[:, order], axis=1)
+            so_far = so_far[so_far[:, -1] > 0]
+            middle = [
+                (side(2 * so_far, so_far[:, -1:])).argmax(axis=1) for side in (np.greater_equal, np.greater)
+            ]
+            low, high = percentiles(own[order][middle].mean(axis=0), pooled.units[0])
+            median.loc[row, ["low", "high", "interval"]] = low, high, "resampling"
+    return median

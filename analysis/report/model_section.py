@@ -1,0 +1,179 @@
+"""The report's comparison of the data with the learning model and its rivals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.figures import style
+from analysis.fitting import findings, tables
+from analysis.fitting.bands import MEASURES
+from analysis.fitting.display import strict
+from analysis.fitting.plots import bands_figure, draw_calibration, label
+from analysis.fitting.results import Fit
+from analysis.fitting.run import fit
+from analysis.fitting.samples import POOLED
+from analysis.fitting.thinning import thinned
+from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
+from analysis.models.catalogue import title
+from analysis.models.helbing import PAPER, Helbing
+from analysis.play import Dataset
+from analysis.report.page import Block, Bullets, Chart, Heading, Note, Table, Text
+from analysis.wording import MISSING, counted, decimal, listed, percent, places_for
+
+_STUDIES, _RESAMPLES, _MOST_CONDITIONS = 200, 400, 4
+_INTRODUCTION = (
+    "The paper's agents keep one response for each situation: their own last choice, and how many chose 1. "
+    "They flip it with the chance q when it has paid less than their aspiration, the mean of the last few "
+    "payoffs (the memory). They also flip it at random, with a chance from nu0 to about nu1 that grows as the "
+    "aspiration falls. Here the recorded choices are replayed through that rule, and through four rivals."
+)
+
+
+@dataclass(frozen=True)
+class ModelSection:
+    blocks: list[Block]
+    findings: list[tuple[str, str]]
+    summary: dict[str, Any]
+
+
+def model_section(
+    dataset: Dataset,
+    *,
+    include_automatic: bool = False,
+    criterion: Criterion = DEFAULT_CRITERION,
+    seed: int = 0,
+) -> ModelSection:
+    plays, remark = thinned(dataset.plays, include_automatic=include_automatic, seed=seed)
+    result = fit(plays, resamples=_RESAMPLES, include_automatic=include_automatic, seed=seed)
+    bands = result.bands(studies=_STUDIES, criterion=criterion, seed=seed)
+    scope = findings.scope(result._samples.record)
+    lead, _, rest = " ".join(result.verdict).partition(": ")
+    blocks: list[Block] = [
+        Text(_INTRODUCTION),
+        *([Note(remark)] if remark else []),
+        Heading("Which model predicts the next choice best?"),
+        Text(" ".join([scope, *result.verdict])),
+        _ranking(result),
+        _estimates(result),
+        Bullets(result.notes),
+        _calibration(result),
+        *_bands(bands),
+    ]
+    opening = [(f"{lead}.", f"{rest[0].upper()}{rest[1:]} {remark}".strip())]
+    if len(bands):
+        opening.append(("Left to play by itself,", _within(bands)))
+    summary = result.to_dict() | strict({"bands": bands.to_dict("records"), "subsample": remark or None})
+    return ModelSection(blocks, opening, summary)
+
+
+def _ranking(result: Fit) -> Table:
+    table = tables.ranking(result.comparison[result.comparison["by"] == POOLED])
+    table["Model"] = [title(name, capital=True) for name in table["Model"]]
+    caption = (
+        "The models, best first. Lower BIC and higher log-likelihood are better; gaps are to the best. "
+        "Held out is the log-likelihood of each group under parameters fitted to others, and ± is a standard "
+        "error over groups. BIC takes choices as independent, so trust the held-out gap where the two disagree."
+    )
+    return Table(list(table), table.to_numpy().tolist(), caption)
+
+
+def _estimates(result: Fit) -> Table:
+    rows, named = [], set()
+    for row in result.estimates[result.estimates["model"].isin(result._shown)].to_dict("records"):
+        model = "" if row["model"] in named else title(row["model"], capital=True)
+        named.add(row["model"])
+        paper = f"{PAPER[row['parameter']]:g}" if row["model"] == Helbing.name else ""
+        rows.append(
+            [
+                model,
+                row["parameter"],
+                paper,
+                tables.value(row, "estimate"),
+                tables.interval(row),
+                row["status"],
+            ]
+        )
+    header = ["Model", "Parameter", "In the paper", "Estimate", "95% interval", "Remark"]
+    resampled = result.estimates["interval"].isin(["resampling", "both"]).any()
+    method = f"{_RESAMPLES} resamples of the groups" if resampled else "the profile likelihood"
+    return Table(header, rows, f"Maximum-likelihood estimates, with intervals from {method}.", labels=2)
+
+
+def _calibration(result: Fit) -> Chart:
+    rival = next(name for name in result.comparison["model"] if name != Helbing.name)
+    table = result.calibration()
+    figure, axes = style.panels(1, 3, height=2.5, sharey=True)
+    for ax, model in zip(axes, ["paper", Helbing.name, rival], strict=True):
+        draw_calibration(ax, table, model).label_outer()
+    caption = (
+        "Calibration: choices binned by the chance that a model gave to choice 1. A model whose chances mean "
+        "what they say lies on the diagonal. Larger dots hold more choices; lines are 95% intervals over groups."
+    )
+    return Chart.of(figure, "model-calibration", caption)
+
+
+def _bands(bands: pd.DataFrame) -> Iterator[Block]:
+    yield Heading("Does the model, left to itself, play like these groups?")
+    if bands.empty:
+        yield Text("This is left out: agents or timeouts played a large part in every group.")
+        return
+    yield Text(
+        "Predicting the next choice is one test; producing the whole game is another. Each model played "
+        f"{_STUDIES} simulated studies with the same games, groups and rounds. Left to play by itself, "
+        f"{_within(bands)} If a model were right, about 1 in 20 would fall outside by chance."
+    )
+    sizes = bands.groupby("condition", sort=False)["groups"].first()
+    shown = sizes.nlargest(_MOST_CONDITIONS).index
+    if len(shown) < len(sizes):
+        yield Note(f"The {len(shown)} largest of {len(sizes):,} conditions are shown; summary.json has all.")
+    for number, condition in enumerate((name for name in sizes.index if name in shown), 1):
+        where = f"{condition} ({counted(sizes[condition], 'group')})"
+        caption = (
+            f"The data within the models' bands: {where}. Onset and episodes are those of cooperating groups; "
+            "payoffs are means per round, over the first and last 50 rounds or the halves of a shorter game."
+        )
+        yield Chart.of(bands_figure(bands, condition), f"model-bands-{number}", caption)
+        yield _band_table(bands[bands["condition"] == condition], where)
+
+
+def _band_table(bands: pd.DataFrame, where: str) -> Table:
+    rows = []
+    for measure, own in bands.groupby("measure", sort=False):
+        places = min(2, places_for(np.nan_to_num(own[["observed", "low", "high"]].abs().to_numpy()).max()))
+        text = {
+            name: [
+                percent(v) if measure in ("cooperation", "efficiency") else decimal(v, places)
+                for v in own[name]
+            ]
+            for name in ("observed", "low", "high")
+        }
+        outside = own["within"].eq(False).fillna(False)
+        cells = [
+            MISSING if low == MISSING else f"{'✗ ' * out}{low} to {high}"
+            for low, high, out in zip(text["low"], text["high"], outside, strict=True)
+        ]
+        rows.append([MEASURES[str(measure)], text["observed"][0], *cells])
+    header = ["Measure", "Observed", *map(label, bands["model"].unique())]
+    return Table(header, rows, f"The bands in numbers: {where}. ✗ marks one that misses the data.")
+
+
+def _within(bands: pd.DataFrame) -> str:
+    counts = {
+        str(model): f"{own['within'].sum()} of {own['within'].count()}"
+        for model, own in bands.groupby("model", sort=False)
+    }
+    paper, fitted = counts.pop("paper"), counts.pop(Helbing.name)
+    rival = "".join(f" {title(model, capital=True)} matches {count}." for model, count in counts.items())
+    missed = bands[(bands["model"] == Helbing.name) & bands["within"].eq(False).fillna(False)][
+        "measure"
+    ].unique()
+    misses = f" (it misses {listed([name.replace('_', ' ') for name in missed])})" * bool(len(missed))
+    return (
+        f"the paper's model has the data within its 95% band for {fitted} measures when fitted{misses}, "
+        f"and for {paper} with the paper's own values.{rival}"
+    )
