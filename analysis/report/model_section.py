@@ -154,7 +154,7 @@ def _band_table(bands: pd.DataFrame, where: str) -> Table:
         }
         outside = own["within"].eq(False).fillna(False)
         cells = [
-            MISSING if low == MISSING else f"{'✗ ' * out}{low} to {high}"
+            MISSING if low == MISSING else f"{'✗ ' if out else ''}{low} to {high}"
             for low, high, out in zip(text["low"], text["high"], outside, strict=True)
         ]
         rows.append([MEASURES[str(measure)], text["observed"][0], *cells])
