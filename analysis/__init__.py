@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from analysis.play import Dataset as Dataset
     from analysis.play import Play as Play
     from analysis.reading import load as load
+    from analysis.report.build import analyze as analyze
+    from analysis.reproduction.run import reproduce as reproduce
     from analysis.schedule import Schedule as Schedule
     from analysis.simulation.measuring import simulate_measures as simulate_measures
     from analysis.simulation.run import simulate as simulate
@@ -47,6 +49,7 @@ _HOMES = {
     "Criterion": "measures.cooperation",
     "Measures": "measures.results",
     "measure": "measures.results",
+    "analyze": "report.build",
     "Dataset": "play",
     "Play": "play",
     "load": "reading",
@@ -62,6 +65,7 @@ _HOMES = {
     "stage_game": "theory.stages",
     "replicator_dynamics": "theory.stages",
     "time_to_episode": "theory.episodes",
+    "reproduce": "reproduction.run",
 }
 __all__ = sorted(_HOMES)
 

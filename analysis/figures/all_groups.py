@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from analysis.figures import style
-from analysis.figures.selection import Conditions, Measured, measured, plays_of, samples_of, spread
+from analysis.figures.selection import Conditions, Measured, chosen, measured, plays_of, spread
 from analysis.measures.board import Board, Floats
 from analysis.measures.results import Measures
 
@@ -38,7 +38,7 @@ def by_onset(groups: pd.DataFrame) -> NDArray[np.intp]:
 def overview(ax: Axes, data: Measured, *, conditions: Conditions = None) -> Axes:
     """A row for each group, by condition and onset, coloured by how each round stood to the optimum."""
     measures = measured(data)
-    order = np.concatenate([by_onset(sample.groups) for sample in samples_of(measures, conditions)])
+    order = np.concatenate([by_onset(groups) for groups in chosen(measures, conditions).values()])
     rows = spread(order, MOST_ROWS)
     groups, states = measures.groups.loc[rows], _states(measures, rows)
     rounds, named = states.shape[1], len(rows) <= MOST_NAMED
@@ -92,13 +92,15 @@ def _nearest(optima: tuple[int, ...], players: int) -> NDArray[np.intp]:
 
 
 def _pixels(states: NDArray[np.int8]) -> Floats:
-    pixels = to_rgba_array([*_STATES.values(), "white"])[:, :3].astype(np.float32)[states]
+    pixels: NDArray[np.floating] = to_rgba_array([*_STATES.values(), "white"])[:, :3].astype(np.float32)[
+        states
+    ]
     for axis, most in enumerate(_MOST_CELLS):
         size = pixels.shape[axis]
         if size > most:
             edges = np.linspace(0, size, most + 1).astype(np.intp)
             widths = np.diff(edges).reshape(-1, *[1] * (2 - axis))
-            pixels = np.add.reduceat(pixels, edges[:-1], axis=axis) / widths
+            pixels = np.add.reduceat(pixels, edges[:-1], axis=axis) / widths.astype(np.float32)
         else:
             # Some PDF viewers smooth an image; repeated pixels keep its cells sharp there too.
             pixels = pixels.repeat(most // size, axis=axis)
@@ -108,5 +110,8 @@ def _pixels(states: NDArray[np.int8]) -> Floats:
 def _name_conditions(ax: Axes, conditions: pd.Series, starts: NDArray[np.intp]) -> None:
     ax.hlines(starts[1:] - 0.5, 0, 1, color=style.INK, linewidth=0.8, transform=ax.get_yaxis_transform())
     for first, after in zip(starts, [*starts[1:], len(conditions)], strict=True):
-        name = "\n".join(style.plain(part, 24) for part in conditions.iloc[first].split(", ", 2))
+        parts = conditions.iloc[first].split(", ")
+        if after - first < len(parts) * max(1, len(conditions) / 35):  # no room for a line each
+            parts = [conditions.iloc[first]]
+        name = "\n".join(style.plain(part, 30) for part in parts)
         ax.text(1.01, (first + after - 1) / 2, name, transform=ax.get_yaxis_transform(), va="center", size=7)

@@ -13,7 +13,7 @@ from analysis import paper, stats
 from analysis.errors import InputError
 from analysis.figures import style
 from analysis.figures.selection import Conditions, Measured, Sample, all_play, measured, samples_of, spread
-from analysis.measures.frames import RESPONDER_THRESHOLD
+from analysis.measures.frames import RESPONDER_THRESHOLD, group_of_players
 from analysis.measures.logistic import cumulative, fit_logistic
 from analysis.measures.treatments import judged
 
@@ -28,15 +28,14 @@ def payoff_distribution(
     if period not in ("early", "late"):
         raise InputError(f"period must be 'early' or 'late'; found {period!r}.")
     measures = measured(data)
-    samples, players = samples_of(measures, conditions), measures.players
-    shown = players[players["condition"].isin([sample.name for sample in samples])]
-    both = stats.known(shown[["early_payoff", "late_payoff"]])
-    if not len(stats.known(shown[f"{period}_payoff"])):
+    samples, owner = samples_of(measures, conditions), group_of_players(measures.groups)
+    members = [measures.players[np.isin(owner, sample.rows)] for sample in samples]
+    if all(players[f"{period}_payoff"].isna().all() for players in members):
         style.say_empty(ax, "No player has a payoff to show")
         return ax
-    edges = _bins(both)
-    for sample in samples:
-        values = stats.known(shown.loc[shown["condition"] == sample.name, f"{period}_payoff"])
+    edges = _bins(stats.known(pd.concat(members)[["early_payoff", "late_payoff"]]))
+    for sample, players in zip(samples, members, strict=True):
+        values = stats.known(players[f"{period}_payoff"])
         shares = np.histogram(values, edges)[0] / max(1, len(values))
         if len(samples) == 1:
             ax.bar(
@@ -72,7 +71,7 @@ def episode_distribution(ax: Axes, data: Measured, *, conditions: Conditions = N
     if with_paper:
         label = f"Paper: c = {paper.LOGISTIC.c}, d = {paper.LOGISTIC.d}"
         ax.plot(x, paper.LOGISTIC.at(x), color=style.PAPER, linestyle=":", label=label)
-    style.share_axis(ax, "Cooperating groups that needed no more")
+    style.share_axis(ax, "Cumulative share of cooperating groups")
     ax.set(xlim=(0, x[-1]), ylim=(0, 1.04), xlabel="Cooperative episodes")
     ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
     style.legend(ax, loc="lower right")
@@ -115,9 +114,7 @@ def player_coefficients(
     if coefficient not in _LIMITS:
         raise InputError(f"coefficient must be 'S' or 'Z'; found {coefficient!r}.")
     measures = measured(data)
-    values = measures.players[coefficient].groupby(
-        np.repeat(measures.groups.index, measures.groups["players"])
-    )
+    values = measures.players[coefficient].groupby(group_of_players(measures.groups))
     ends = values.agg(["max", "min"])[values.count() > 1]
     long_enough = judged(measures.groups, measures.criterion).index
     _by_outcome(ax, samples_of(measures, conditions), ends[ends.index.isin(long_enough)])

@@ -33,7 +33,7 @@ class SideBySide:
 
     def __init__(self) -> None:
         self.figure = Figure(figsize=(style.WIDTH, 2.25))
-        place = {"left": 0.075, "right": 0.985, "top": 0.87, "bottom": 0.15, "hspace": 0.14, "wspace": 0.17}
+        place = {"left": 0.07, "right": 0.985, "top": 0.86, "bottom": 0.165, "hspace": 0.14, "wspace": 0.2}
         self._columns = self.figure.subplots(3, 2, height_ratios=[1, 1, 2.3], gridspec_kw=place).T
 
     def draw(self, runs: Sequence[tuple[Measured, int, str, str]]) -> Figure:
@@ -52,8 +52,8 @@ class SideBySide:
             self.figure.text(box.x0, 0.888, remark, color=style.GREY, size=7)
             # Fixed places spare Matplotlib from measuring every tick label.
             for ax in top, middle, bottom:
-                ax.yaxis.set_label_coords(-0.11, 0.5)
-                ax.xaxis.set_label_coords(0.5, -0.2)
+                ax.yaxis.set_label_coords(-0.105, 0.5)
+                ax.xaxis.set_label_coords(0.5, -0.26)
                 ax.set_title("", y=1)
         payoffs = self._columns[:, 2]
         limits = [limit for ax in payoffs for limit in ax.get_ylim()]

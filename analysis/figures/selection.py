@@ -16,6 +16,7 @@ from analysis.figures import style
 from analysis.measures.board import Board
 from analysis.measures.cooperation import judge
 from analysis.measures.results import Measures, measure
+from analysis.measures.treatments import averaged, by_condition
 from analysis.play import Data, Play
 from analysis.wording import listed
 
@@ -80,9 +81,8 @@ def run_of(data: Measured, group: int | str) -> Run:
 
 @dataclass(frozen=True)
 class Sample:
-    """A condition's groups, and how to draw them. The label is empty if it is drawn alone."""
+    """The groups behind a condition's statistics, and how to draw them. The label is empty if it is drawn alone."""
 
-    name: str
     label: str
     groups: pd.DataFrame
     colour: str
@@ -94,18 +94,23 @@ class Sample:
         return self.groups.index.to_numpy(np.intp)
 
 
-def samples_of(measures: Measures, conditions: Conditions) -> list[Sample]:
-    groups = measures.groups
-    known = groups["condition"].unique().tolist()
+def chosen(measures: Measures, conditions: Conditions) -> dict[str, pd.DataFrame]:
+    """The groups of each of these conditions, or of all."""
+    members = by_condition(measures.groups)
+    known = list(members)
     names = known if conditions is None else [conditions] if isinstance(conditions, str) else list(conditions)
     if not names or not set(names) <= set(known):
-        raise InputError(
-            f"conditions must be among {listed([repr(n) for n in known])}; found {conditions!r}."
-        )
+        options = listed([repr(name) for name in known])
+        raise InputError(f"conditions must be among {options}; found {conditions!r}.")
+    return {name: members[name] for name in names}
+
+
+def samples_of(measures: Measures, conditions: Conditions) -> list[Sample]:
+    members = chosen(measures, conditions)
     looks = zip(cycle(style.SERIES), cycle(style.LINES), cycle("os^Dv"))
     return [
-        Sample(name, style.plain(name) if len(names) > 1 else "", groups[groups["condition"] == name], *look)
-        for name, look in zip(names, looks, strict=False)
+        Sample(style.plain(name) if len(members) > 1 else "", averaged(groups, measures.criterion), *look)
+        for (name, groups), look in zip(members.items(), looks, strict=False)
     ]
 
 

@@ -115,7 +115,7 @@ def share_axis(ax: Axes, label: str) -> None:
     ax.grid(axis="y")
 
 
-def short_number(value: float, _position: int | None = None) -> str:
+def short_number(value: float, _position: float) -> str:
     """A tick label that stays narrow: 20k for 20,000."""
     scale, unit = next(((s, u) for s, u in ((1e6, "M"), (1e3, "k")) if abs(value) >= s), (1, ""))
     return f"{value / scale:zg}{unit}".replace("-", "−")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -73,9 +74,9 @@ class Board:
         self._tables = [_tables(game) for game in self.games]
         self._game_offset = index * (self.players + 1)
 
-    def arranged(self, values: NDArray[np.generic]) -> NDArray[np.float64]:
+    def arranged(self, values: NDArray[np.generic]) -> NDArray[Any]:
         """These groups' part of an array shaped like `Play.choices`."""
-        return np.ascontiguousarray(values[self.groups].transpose(2, 0, 1))  # type: ignore[arg-type]
+        return np.ascontiguousarray(values[self.groups].transpose(2, 0, 1))
 
     @cached_property
     def n1(self) -> NDArray[np.int16]:

@@ -16,7 +16,7 @@ KEY = ["stage", "treatment", "game", "played_by"]
 # A few missed deadlines do not change who played; more than this share of a player's choices does.
 MOST_AUTOMATIC = 0.1
 
-_COMPANY = {"people": "people", "mixed": "with agents or timeouts", "agents": "no people"}
+_COMPANY = {"people": "", "mixed": "with agents or timeouts", "agents": "no people"}
 
 
 def game_labels(plays: Sequence[Play]) -> list[str]:
@@ -43,7 +43,7 @@ def played_by(play: Play, automatic: Counts) -> NDArray[np.object_]:
         (automatic == play.rounds).all(axis=1),
         (automatic > MOST_AUTOMATIC * play.rounds).any(axis=1),
     ]
-    return np.array(["simulated", "agents", "mixed", "people"], object)[np.select(cases, [0, 1, 2], 3)]
+    return np.select(cases, ["simulated", "agents", "mixed"], "people").astype(object)
 
 
 def condition_labels(groups: pd.DataFrame) -> NDArray[np.object_]:
@@ -52,15 +52,17 @@ def condition_labels(groups: pd.DataFrame) -> NDArray[np.object_]:
     keys = groups[KEY].drop_duplicates().fillna("")
     varies = keys.nunique() > 1
     labels: dict[str, None] = {}
-    for stage, treatment, game, company in keys.itertuples(index=False):
-        alike = keys[(keys["stage"] == stage) & (keys["treatment"] == treatment)]
+    keys["several"] = keys.groupby(["stage", "treatment"])["game"].transform("nunique") > 1
+    for stage, treatment, game, company, several in keys.itertuples(index=False):
         parts = [
             (treatment or "no treatment") * bool(varies["treatment"]),
             f"stage {stage}" * bool(varies["stage"]),
-            game * (alike["game"].nunique() > 1),
+            game * bool(several),
             _COMPANY.get(company, company) * bool(varies["played_by"]),
         ]
-        label = ", ".join(filter(None, parts)) or treatment or "all groups"
+        label = ", ".join(filter(None, parts)) or (
+            company if varies["played_by"] else treatment or "all groups"
+        )
         labels[f"{label} ({len(labels) + 1})" if label in labels else label] = None
     return np.asarray(np.array(list(labels), object)[codes])
 
@@ -69,7 +71,7 @@ def people(players: pd.DataFrame) -> NDArray[np.int64]:
     """A number for each person, the same in every stage. Ids that repeat within a stage are only seats."""
     seats = players.duplicated(["session", "stage", "player"]).any()
     key = ["session", "group", "player"] if seats else ["session", "player"]
-    return players.groupby(key, sort=False, dropna=False).ngroup().to_numpy(np.int64)
+    return np.asarray(players.groupby(key, sort=False, dropna=False).ngroup(), np.int64)
 
 
 def stage_order(stages: pd.Series) -> NDArray[np.int64]:

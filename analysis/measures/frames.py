@@ -123,7 +123,7 @@ def _compliance(play: Play, include_automatic: bool) -> Floats:
 
 def _responder(s: Floats) -> NDArray[np.object_]:
     kind = np.select([np.isnan(s), s > RESPONDER_THRESHOLD, s < -RESPONDER_THRESHOLD], [0, 1, 2], 3)
-    return np.array([None, "direct", "contrarian", "random"], object)[kind]
+    return np.asarray(np.array([None, "direct", "contrarian", "random"], object)[kind])
 
 
 def _cooperated_before(players: pd.DataFrame) -> NDArray[np.bool_]:

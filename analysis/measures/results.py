@@ -76,18 +76,23 @@ class Measures:
                 f"Timeouts or agents made over {conditions.MOST_AUTOMATIC:.0%} of some player's choices in "
                 f"{_named(mixed)}. Such groups are not pooled with groups of people alone."
             )
-        if len(short := groups[groups["rounds"] < self.criterion.min_rounds]):
-            notes.append(
-                f"Cooperation rates leave out {_named(short)}: it takes {self.criterion.min_rounds} rounds "
-                "to show that cooperation persists."
-            )
+        short = groups["rounds"] < self.criterion.min_rounds
+        alone = short.groupby(groups["condition"]).transform("all")
+        for rows, what in (short & ~alone, "Statistics by condition"), (alone, "Cooperation rates"):
+            if rows.any():
+                notes.append(
+                    f"{what} leave out {_named(groups[rows])} with under {self.criterion.min_rounds} rounds, "
+                    "too few to show that cooperation persists."
+                )
         return tuple(notes)
 
     def __repr__(self) -> str:
         return f"<Measures: {counted(len(self.groups), 'group')}; tables {', '.join(TABLES)}>"
 
     def _repr_html_(self) -> str:
-        table = self.treatments.set_index("condition").T.dropna(how="all").to_html(float_format="%.3g")
+        table = (
+            self.treatments.set_index("condition").T.dropna(how="all").to_html(float_format="{:.3g}".format)
+        )
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
 
     @cached_property

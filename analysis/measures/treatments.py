@@ -45,6 +45,11 @@ def judged(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
     return groups[groups["rounds"] >= criterion.min_rounds]
 
 
+def averaged(members: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
+    """The groups of a condition that enter its means: not those that broke off early, unless all did."""
+    return rows if len(rows := judged(members, criterion)) else members
+
+
 def waiting_times(groups: pd.DataFrame, criterion: Criterion) -> tuple[stats.Floats, NDArray[np.bool_]]:
     """The onset, or else the last round in which one could have been seen; and whether there was one."""
     rows = judged(groups, criterion)
@@ -68,10 +73,10 @@ def survival(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
 
 
 def compare(groups: pd.DataFrame, players: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
-    members = by_condition(groups)
+    members = {name: averaged(rows, criterion) for name, rows in by_condition(groups).items()}
     rows = [
         (first, second, *result)
-        for first, second in _comparable(groups, players)
+        for first, second in _comparable(members, players)
         for result in _tests(members[first], members[second], criterion)
     ]
     table = pd.DataFrame(rows, columns=["first", "second", "measure", "test", *_TEST])
@@ -91,7 +96,8 @@ def predictors(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["condition", "measure", *sides, *_TEST])
 
 
-def _describe(rows: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
+def _describe(members: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
+    rows = averaged(members, criterion)
     times, reached = waiting_times(rows, criterion)
     cooperating = rows[rows["onset"].notna()]
     episodes = cooperating["episodes"].to_numpy(np.float64, na_value=nan)
@@ -104,7 +110,7 @@ def _describe(rows: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
     c, d = fit_logistic(episodes) or (nan, nan)
     return {
         **rows.iloc[0][["condition", *conditions.KEY, "players"]].to_dict(),
-        "groups": len(rows),
+        "groups": len(members),
         "judged": len(times),
         **{kind: int((rows["cooperation"] == kind).sum()) for kind in ("alternating", "simultaneous")},
         "median_onset": float(np.median(times[reached])) if reached.any() else nan,
@@ -118,11 +124,15 @@ def _describe(rows: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
     }
 
 
-def _comparable(groups: pd.DataFrame, players: pd.DataFrame) -> Iterator[tuple[str, str]]:
+def _comparable(members: dict[str, pd.DataFrame], players: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """Conditions of one game and kind of player. The tests need independent samples, so no shared people."""
     people = pd.Series(conditions.people(players)).groupby(players["condition"]).agg(set)
-    for _, alike in groups.groupby(["game", "played_by"], sort=False):
-        stages = {name: rows["stage"].iloc[0] for name, rows in by_condition(alike).items() if len(rows) > 1}
+    families: dict[tuple[str, str], dict[str, str]] = {}
+    for name, rows in members.items():
+        if len(rows) > 1:
+            game, company, stage = rows.iloc[0][["game", "played_by", "stage"]]
+            families.setdefault((game, company), {})[name] = stage
+    for stages in families.values():
         names = sorted(stages, key=lambda name: "control" not in name.lower())
         for first, second in combinations(names, 2):
             apart = stages[first] == stages[second] or people[first].isdisjoint(people[second])

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from analysis.figures.style import styled
+from analysis.figures.style import WIDTH, styled
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ _UNDATED = {
     "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
     "pdf": dict.fromkeys(("CreationDate",)),
 }
-_FULL_WIDTH = 7.2
+_UNBROKEN = re.compile(r"\[\S{1,12} to \S{1,12}\]|\bp (=|&lt;) \d\.\d+")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
@@ -136,7 +136,7 @@ class _Writer:
     def block(self, block: Block) -> str:
         match block:
             case Text(text):
-                return f"<p>{escape(text)}</p>\n"
+                return f"<p>{_prose(text)}</p>\n"
             case Heading(text):
                 return f"<h3>{escape(text)}</h3>\n"
             case Note(text):
@@ -152,8 +152,8 @@ class _Writer:
 
     def _table(self, table: Table) -> str:
         def row(cells: Sequence[str], tag: str) -> str:
-            kinds = ["" if k < table.labels else ' class="number"' for k in range(len(cells))]
-            return f"<tr>{''.join(f'<{tag}{k}>{_cell(c)}</{tag}>' for k, c in zip(kinds, cells, strict=True))}</tr>"
+            starts = [f"<{tag}>"] * table.labels + [f'<{tag} class="number">'] * len(cells)
+            return "<tr>" + "".join(f"{starts[k]}{_cell(c)}</{tag}>" for k, c in enumerate(cells)) + "</tr>"
 
         self.tables += bool(table.caption)
         caption = f"<caption><b>Table {self.tables}.</b> {escape(table.caption)}</caption>"
@@ -175,8 +175,8 @@ class _Writer:
 
 def _bullet(item: str | tuple[str, str]) -> str:
     if isinstance(item, str):
-        return f"<li>{escape(item)}</li>"
-    return f"<li><b>{escape(item[0])}</b> {escape(item[1])}</li>"
+        return f"<li>{_prose(item)}</li>"
+    return f"<li><b>{escape(item[0])}</b> {_prose(item[1])}</li>"
 
 
 def _tile(value: str, name: str, detail: str) -> str:
@@ -185,7 +185,13 @@ def _tile(value: str, name: str, detail: str) -> str:
 
 def _cell(text: str) -> str:
     main, _, small = text.partition("\n")
-    return escape(main) + (f" <small>{escape(small)}</small>" if small else "")
+    line = f'<span class="whole">{escape(main)}</span>' if len(main) <= 16 else escape(main)
+    return line + (f" <small>{escape(small)}</small>" if small else "")
+
+
+def _prose(text: str) -> str:
+    """Intervals and p-values do not break across lines."""
+    return _UNBROKEN.sub(r'<span class="whole">\g<0></span>', escape(text))
 
 
 def _inline(chart: Chart, prefix: str) -> str:
@@ -196,6 +202,10 @@ def _inline(chart: Chart, prefix: str) -> str:
     content = re.sub(
         r"<[^>]*>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0]), content
     )
-    width = min(100, round(100 * chart.width / _FULL_WIDTH))
+    # A hundredth of a point is finer than any printer, and the page gets a third smaller.
+    content = re.sub(
+        r' d="[ML][^"<>]*"', lambda path: re.sub(r"(\.\d\d)\d+| (?=\n)", r"\1", path[0]), content
+    )
+    width = min(100, round(100 * chart.width / WIDTH))
     label = escape(chart.caption.partition(". ")[0])
     return f'<svg viewBox="{box}" role="img" aria-label="{label}" style="width:{width}%">{content}'

@@ -1,0 +1,139 @@
+"""A condition as the report speaks of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import isnan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.figures.selection import plays_of
+from analysis.games import Game
+from analysis.measures.conditions import stage_order
+from analysis.measures.results import Measures
+from analysis.measures.summary import payoff_span
+from analysis.measures.treatments import averaged, by_condition
+from analysis.stats import Estimate
+from analysis.wording import counted, decimal, percent, places_for
+
+_PERCENTAGES = {"cooperating", "efficiency", "change_rate", "share_one", "compliance"}
+_POINTS = {"mean_payoff", "early_payoff", "late_payoff", "payoff_gain", "net_charge"}
+
+
+@dataclass(frozen=True)
+class Condition:
+    measures: Measures
+    row: dict[Any, Any]  # of the treatments' table
+    groups: pd.DataFrame
+
+    @property
+    def name(self) -> str:
+        return str(self.row["condition"])
+
+    @property
+    def noun(self) -> str:
+        simulated = bool(self.row["played_by"] == "simulated")
+        return "simulated " * simulated + ("pair" if self.row["players"] == 2 else "group")
+
+    @property
+    def averaged(self) -> pd.DataFrame:
+        return averaged(self.groups, self.measures.criterion)
+
+    @property
+    def size(self) -> str:
+        players = int(self.row["players"])
+        return counted(len(self.groups), self.noun) + f" of {players}" * (players > 2)
+
+    @property
+    def cooperated(self) -> int:
+        return int(self.row["alternating"] + self.row["simultaneous"])
+
+    @cached_property
+    def games(self) -> tuple[Game, ...]:
+        """The payoff tables that its longest game went through."""
+        ((play, _),) = plays_of(self.measures, [self.groups.index[int(self.groups["rounds"].argmax())]])
+        return play.schedule.games[: int(play.schedule.index(play.rounds).max()) + 1]
+
+    @property
+    def has_better_side(self) -> bool:
+        """Without one, fairness is 1 by definition and says nothing."""
+        return any(game.better_choice(n1) for game in self.games for n1 in game.optima)
+
+    @property
+    def periods(self) -> tuple[str, str]:
+        """The early and the late rounds, in words."""
+        lengths = self.averaged["rounds"].unique()
+        span = payoff_span(int(lengths.min()))
+        if len(lengths) == 1 and span > 1:
+            return f"rounds 1–{span}", f"rounds {lengths[0] - span + 1:,}–{lengths[0]:,}"
+        if span == payoff_span(int(lengths.max())) > 1:
+            return f"the first {span} rounds", f"the last {span} rounds"
+        return "the early rounds", "the late rounds"
+
+    def estimate(self, measure: str) -> Estimate:
+        return Estimate(*(self.row[measure + ending] for ending in ("", "_low", "_high")))
+
+    def has(self, measure: str) -> bool:
+        return not isnan(self.row[measure]) and (measure != "fairness" or self.has_better_side)
+
+    def writer(self, measure: str) -> Callable[[float], str]:
+        if measure in _PERCENTAGES:
+            return percent
+        return self.points if measure in _POINTS else decimal
+
+    def points(self, value: float) -> str:
+        return decimal(value, self._places)
+
+    def value(self, measure: str) -> str:
+        return self.writer(measure)(self.row[measure])
+
+    def interval(self, measure: str) -> str:
+        _, low, high = self.estimate(measure)
+        return "" if isnan(low) else f"{self.writer(measure)(low)} to {self.writer(measure)(high)}"
+
+    def stated(self, measure: str, unit: str = "") -> str:
+        """For a sentence: the value, with its interval in brackets."""
+        return self.value(measure) + unit + (f" [{span}]" if (span := self.interval(measure)) else "")
+
+    @cached_property
+    def _places(self) -> int:
+        return places_for(max(float(np.abs(game.table()).max()) for game in self.games))
+
+
+def conditions_of(measures: Measures) -> list[Condition]:
+    """By treatment and stage, with people before the groups that were set apart from them."""
+    members, table = by_condition(measures.groups), measures.treatments
+    treatment = pd.factorize(table["treatment"], use_na_sentinel=False)[0]
+    order = np.lexsort((table["played_by"] != "people", stage_order(table["stage"]), treatment))
+    return [
+        Condition(measures, row, members[row["condition"]]) for row in table.iloc[order].to_dict("records")
+    ]
+
+
+def together(conditions: list[Condition]) -> Condition | None:
+    """All treatments as one, if they share a game and stage. Groups that were set apart stay out."""
+    main = [c for c in conditions if c.row["played_by"] == "people"] or conditions
+    if len({(c.row["game"], c.row["stage"], c.row["played_by"]) for c in main}) > 1:
+        return None
+    if len(main) == 1:
+        return main[0]
+    measures = main[0].measures
+    plays = tuple(replace(play, treatment="") for play in measures.data.plays)
+    pooled = conditions_of(replace(measures, data=replace(measures.data, plays=plays)))
+    found = next(c for c in pooled if c.row["played_by"] == main[0].row["played_by"])
+    return replace(found, row=found.row | {"condition": "all treatments"})
+
+
+def largest(conditions: list[Condition], most: int) -> list[Condition]:
+    """Those with the most groups, in their own order."""
+    kept = {id(c) for c in sorted(conditions, key=lambda c: -len(c.groups))[:most]}
+    return [condition for condition in conditions if id(condition) in kept]
+
+
+def rounds_played(groups: pd.DataFrame) -> str:
+    low, high = int(groups["rounds"].min()), int(groups["rounds"].max())
+    return counted(high, "round") if low == high else f"{low:,} to {high:,} rounds"

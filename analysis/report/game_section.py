@@ -1,0 +1,192 @@
+"""The paper's empirical figures for the conditions of one game."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from math import ceil
+from typing import Any
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis import figures
+from analysis.figures import style
+from analysis.figures.all_groups import by_onset
+from analysis.figures.one_group import moving_width
+from analysis.figures.panels import run_figure
+from analysis.report import findings
+from analysis.report.condition import Condition, largest
+from analysis.report.group_section import run_key
+from analysis.report.page import Block, Bullets, Chart, Heading, Section, Text
+from analysis.wording import counted, listed
+
+_MOST_DRAWN = 4  # conditions in one figure
+
+
+def game_section(conditions: list[Condition], title: str, suffix: str) -> Section:
+    """`suffix` ends the figures' file names."""
+    return Section(title, list(_Game(conditions, suffix).blocks()))
+
+
+class _Game:
+    def __init__(self, conditions: list[Condition], suffix: str) -> None:
+        self.all, self.drawn, self.suffix = conditions, largest(conditions, _MOST_DRAWN), suffix
+        self.measures, self.names = conditions[0].measures, [c.name for c in self.drawn]
+        self.groups = pd.concat([c.averaged for c in self.drawn])
+        self.simulated = " Simulated data." * all(c.row["played_by"] == "simulated" for c in self.drawn)
+
+    def blocks(self) -> Iterator[Block]:
+        if len(self.drawn) < len(self.all):
+            yield Text(f"The figures show the {len(self.drawn)} largest of {len(self.all):,} conditions.")
+        elif len(self.drawn) < len(self.measures.treatments):
+            yield Text(f"{'Conditions' if len(self.names) > 1 else 'Condition'}: {'; '.join(self.names)}.")
+        yield from self._example()
+        if len(self.groups) > 1:
+            yield from self._course()
+        if self.groups["late_payoff"].notna().any():
+            yield from self._payoffs()
+        yield from self._episodes()
+        if self.groups[["S", "Z"]].notna().any(axis=None):
+            yield from self._coefficients()
+        if self.groups["compliance"].notna().any():
+            yield from self._guidance()
+
+    def _example(self) -> Iterator[Block]:
+        cooperating = self.groups[self.groups["onset"].notna()]
+        ranked = by_onset(cooperating if len(cooperating) else self.groups)
+        row = int(ranked[len(ranked) // 2])
+        group = self.groups.loc[row].to_dict()
+        name = f"Group {group['group']}" + f" ({group['condition']})" * (len(self.drawn) > 1)
+        why = f", the middle one by {'onset' if len(cooperating) else 'efficiency'}" * (len(ranked) > 1)
+        onset = f" The dashed line is the onset, round {group['onset']:,}." if len(cooperating) else ""
+        yield Heading("One group in detail")
+        caption = f"{name}{why}. {run_key(self.groups.loc[[row]])}{onset}"
+        yield self._chart(run_figure(self.measures, row), "example-run", caption)
+        figure, (left, right) = style.panels(1, 2, height=2.1)
+        figures.changing_probability(left, self.measures, row)
+        figures.share_of_one(right, self.measures, row)
+        _legend_above(figure, right)
+        width = counted(moving_width(self.measures.window, group["rounds"]), "round")
+        caption = (
+            f"The same group, in a moving window of {width}. Left: the chance of changing to 2 after an "
+            "optimal round on choice 1, with gaps where that never arose. Right: each player's share of "
+            "choice 1."
+        )
+        yield self._chart(figure, "example-rates", caption)
+
+    def _course(self) -> Iterator[Block]:
+        yield Heading("All groups over time")
+        figure, (first, *curves) = style.panels(2, 2, height=4.3)
+        figures.time_to_cooperation(first, self.measures, conditions=self.names).set_title(
+            "Time to cooperation"
+        )
+        titles = {
+            "efficiency": "Efficiency",
+            "changing_probability": "Changing probability",
+            "share_one": "Choice 1",
+        }
+        for ax, (measure, title) in zip(curves, titles.items(), strict=True):
+            figures.learning_curve(ax, self.measures, measure=measure, conditions=self.names).set_title(title)
+        if not first.get_legend():
+            style.legend(curves[0], loc="best")
+        width = counted(moving_width(self.measures.window, int(self.groups["rounds"].max())), "round")
+        caption = (
+            "The course of play, with 95% intervals over groups. Time to cooperation is the Kaplan-Meier "
+            "estimate; a tick marks where groups without an onset could no longer have shown one. The other "
+            f"panels use a moving window of {width}, and the groups that were still playing."
+        )
+        yield self._chart(figure, "over-time", caption)
+
+    def _payoffs(self) -> Iterator[Block]:
+        yield Heading("Early and late payoffs")
+        yield from self._told(findings.payoffs)
+        periods = {c.periods for c in self.drawn}
+        titles = periods.pop() if len(periods) == 1 else ("the early rounds", "the late rounds")
+        figure, axes = style.panels(1, 2, height=2.3, sharey=True)
+        for ax, period, title in zip(axes, ("early", "late"), titles, strict=True):
+            figures.payoff_distribution(ax, self.measures, period=period, conditions=self.names)
+            ax.set_title(title.capitalize())
+        axes[1].set_ylabel("")
+        _legend_above(figure, axes[0])
+        yield self._chart(figure, "payoffs", "The distribution of players' mean payoffs, early and late.")
+
+    def _episodes(self) -> Iterator[Block]:
+        yield Heading("Cooperative episodes")
+        if self.groups["episodes"].isna().all():
+            yield Text(
+                "Episodes are defined only where the optimum splits a group in half. Here it does not."
+            )
+        elif self.groups["onset"].isna().all():
+            yield Text("No group came to cooperate, so there is no number of episodes that it took.")
+        else:
+            yield from self._told(findings.episodes)
+            figure, (left, right) = style.panels(1, 2, height=2.7)
+            figures.episode_distribution(left, self.measures, conditions=self.names)
+            figures.episodes_against_expected(right, self.measures, conditions=self.names)
+            unfitted = [c.name for c in self.drawn if c.cooperated and not c.has("logistic_c")]
+            caption = (
+                "Episodes until the onset, in the groups that cooperated. Left: their cumulative "
+                "distribution, and the least-squares fit of F(n) = 1 / (1 + c·exp(−d·n)). Right: against "
+                "the number expected from the players' changing frequencies."
+            )
+            where = f" in {listed(unfitted)}" * (len(self.drawn) > 1)
+            caption += f" There are too few different values for a fit{where}." * bool(unfitted)
+            yield self._chart(figure, "episodes", caption)
+
+    def _coefficients(self) -> Iterator[Block]:
+        yield Heading("Responses to payoffs, and the outcome")
+        yield from self._told(findings.predictors)
+        figure, axes = style.panels(1, 3, height=2.6)
+        figures.coefficients(axes[0], self.measures, conditions=self.names).set_title("Groups")
+        for ax, name in zip(axes[1:], "SZ", strict=True):
+            figures.player_coefficients(ax, self.measures, coefficient=name, conditions=self.names)
+            ax.set_title(f"Players' {name}")
+        _legend_above(figure, *axes)
+        missing = int(self.groups[["S", "Z"]].isna().any(axis=1).sum())
+        caption = (
+            "S and Z before the onset, one mark for each group. Players with S above 0.25 are direct "
+            "responders, and those below −0.25 contrarian. A coefficient is missing for a player who never "
+            "met the payoffs that it needs"
+            + f"; {counted(missing, 'group')} on the left cannot be shown" * bool(missing)
+            + "."
+        )
+        yield self._chart(figure, "coefficients", caption)
+
+    def _guidance(self) -> Iterator[Block]:
+        yield Heading("Guidance")
+        yield from self._told(findings.guidance)
+        figure, (ax,) = style.panels(height=2.2, width=4.8)
+        figures.learning_curve(ax, self.measures, measure="compliance", conditions=self.names)
+        style.legend(ax, loc="best")
+        caption = (
+            "Compliance in a moving window, with its 95% interval. The advice rotates, so groups that "
+            "follow it take turns without having to discover how."
+        )
+        yield self._chart(figure, "compliance", caption)
+
+    def _told(self, finding: Callable[[Condition], str]) -> Iterator[Block]:
+        """The report's opening has these sentences already if there is only one condition."""
+        told = [(f"{c.name}:", text) for c in self.drawn if (text := finding(c))]
+        if told and len(self.measures.treatments) > 1:
+            yield Bullets(told) if len(self.drawn) > 1 else Text(told[0][1])
+
+    def _chart(self, figure: Figure, name: str, caption: str) -> Chart:
+        return Chart.of(figure, name + self.suffix, caption + self.simulated)
+
+
+def _legend_above(figure: Figure, *axes: Axes) -> None:
+    """One legend for all panels, clear of the marks."""
+    entries: dict[str, Artist] = {}
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    for ax in figure.axes:
+        if legend := ax.get_legend():
+            legend.remove()
+    if entries:
+        fitting = max(1, 150 // (8 + max(map(len, entries))))
+        columns = ceil(len(entries) / ceil(len(entries) / fitting))  # rows of even length
+        place: dict[str, Any] = {"loc": "outside upper right", **style.TIGHT_LEGEND}
+        figure.legend(entries.values(), entries, ncols=columns, **place)
