@@ -54,7 +54,7 @@ def _columns(play: Play) -> dict[str, Column]:
     def spread(values: ArrayLike) -> np.ndarray:
         return np.broadcast_to(values, shape).ravel()
 
-    def text(labels: ArrayLike, positions: ArrayLike = 0) -> pd.Categorical:
+    def text(labels: ArrayLike, positions: np.ndarray | int = 0) -> pd.Categorical:
         codes, distinct = pd.factorize(np.asarray(labels).ravel().astype(str).astype(object))
         return pd.Categorical.from_codes(spread(codes.astype(np.int32)[positions]), pd.Index(distinct))
 

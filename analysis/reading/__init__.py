@@ -2,7 +2,7 @@
 
 Each source becomes a table of text (sources, wide), whose columns get roles (roles) and values (rows). The
 rows of all sources are then merged (identity, merging), checked (choices, stages, dropouts, structure),
-given their games (payoffs) and packed into arrays (plays).
+given their games (schedules, inference, payoffs) and packed into arrays (plays).
 """
 
 from __future__ import annotations
@@ -19,15 +19,17 @@ from analysis.reading.choices import read_choices
 from analysis.reading.context import Reading
 from analysis.reading.dropouts import reseat, without_dropouts, without_trials
 from analysis.reading.identity import identify, in_natural_order, stack
+from analysis.reading.layout import Layout, note_lengths
 from analysis.reading.merging import count_once, keep_apart
 from analysis.reading.notes import Notes, listed
 from analysis.reading.options import Options, parse_columns, parse_encoding, parse_games
-from analysis.reading.payoffs import check_sizes, settle_games
+from analysis.reading.payoffs import settle_games
 from analysis.reading.plays import build_plays
 from analysis.reading.rows import read_rows
+from analysis.reading.schedules import check_sizes
 from analysis.reading.sources import check_rows, gather, open_tables
 from analysis.reading.stages import split_stages
-from analysis.reading.structure import Layout, check_structure, note_lengths
+from analysis.reading.structure import check_structure
 from analysis.reading.wide import is_wide, lengthen
 from analysis.schedule import GameLike
 
@@ -109,6 +111,6 @@ def _some(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         raise InputError(
             f"{files}: no group finished a round that counts. "
             + "".join(f"Left out: {note} " for note in reading.notes.left_out.written())
-            + "Export the data again once rounds are played, or name the right column with --columns choice=NAME."
+            + "Export again once rounds are played, or name the right column: --columns choice=NAME."
         )
     return rows

@@ -14,7 +14,7 @@ _FLAGS = {
     **dict.fromkeys([*_YES.split(), "ja", "oui", "sí", "si", "y", "t"], "1"),
     **dict.fromkeys([*_NO.split(), "nein", "non", "n", "f"], "0"),
 }
-_MISSING = {"", "na", "n/a", "#n/a", "#nv", "<na>", "nan", "none", "null", ".", "-"}
+_MISSING = {"", "na", "n/a", "#n/a", "#nv", "<na>", "nan", "none", "null", "."}
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@].*)""")
 _WHOLE = re.compile(r"(-?\d+)(?:[.,]0+)?")

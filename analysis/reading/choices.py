@@ -34,6 +34,10 @@ class Labels:
     two: str
     basis: str  # option, usual, dilemma (one cooperates), flag (1 and 0) or none
 
+    @property
+    def seen(self) -> list[str]:
+        return [text for text in (self.one, self.two) if text]
+
     def swapped(self) -> "Labels":
         return Labels(self.two, self.one, self.basis)
 
@@ -69,6 +73,11 @@ def read_choices(rows: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, La
             f"{listed(map(quoted, written.values()), 6)}. Give one of these."
         )
 
+    if wanted is not None and len(seen) == 1 and one not in seen:
+        reading.notes.warnings.add(
+            f"--choice-one is {quoted(wanted)}, which never occurs: every choice is 2."
+        )
+
     def coded(one: str, two: str) -> np.ndarray:
         meanings = {one: 1, two: 2, "": 0}
         return np.array([meanings.get(label(text), -1) for text in texts.texts], np.int8)[texts.codes]
@@ -78,7 +87,7 @@ def read_choices(rows: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, La
 
     def explain(row: Row) -> tuple[str, str]:
         origin = reading.origin(row)
-        known = ("1", "2") if origin.is_own else (labels.one, labels.two)
+        known = ("1", "2") if origin.is_own else labels.seen
         count = counted(int((rows["label"] == row["label"]).sum()), "row")
         timeouts = " oTree writes 0 when a page times out: empty those cells to mark a drop-out."
         return (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,7 @@ GROUP_KEY = ("practice", "session", "stage", "group")
 
 def codes(rows: pd.DataFrame, name: str) -> Ints:
     values = rows[name]
-    result: Ints = (values.cat.codes if values.dtype == "category" else values).to_numpy()
-    return result
+    return np.asarray(values.cat.codes if values.dtype == "category" else values)
 
 
 def keys(rows: pd.DataFrame, *names: str) -> Ints:
@@ -36,7 +35,7 @@ def subset(rows: pd.DataFrame, kept: Mask) -> pd.DataFrame:
     return rows if kept.all() else rows[kept].reset_index(drop=True)
 
 
-def spread(keys: Ints, values: Any, how: str) -> Any:
+def spread(keys: Ints, values: Any, how: Literal["first", "max", "min", "sum"]) -> Any:
     """For each row, the `how` (such as max or sum) of the values with its key."""
     return pd.Series(values).groupby(keys, sort=False).transform(how).to_numpy()
 

@@ -99,7 +99,9 @@ def _from_code_page(data: bytes, name: str, notes: Notes) -> str:
 
 def _guess(cells: list[bytes]) -> str:
     """In Latin script, accents stand singly among plain letters; other scripts make runs of high bytes."""
-    sample = b" ".join(cell for cell in cells if not _is_utf8(cell))
+    if 2 * sum(map(_is_utf8, cells)) >= len(cells):
+        return "cp1252"  # stray bytes in UTF-8
+    sample = b" ".join(cells)
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if 3 * sum(map(len, runs)) < len(sample) or all(len(run) < 3 for run in runs):
         # Polish spreadsheets write FALSE with a letter that no western word has there.

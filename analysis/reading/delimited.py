@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -18,6 +17,8 @@ from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
 
 HEADER_WITHIN = 50  # rows
+_LONGEST_START = 4_000_000  # bytes, enough for the header of a wide export of 10,000 rounds
+_CELLS_AT_ONCE = 1_000_000
 _SEPARATORS = ",;\t| "
 
 
@@ -42,20 +43,9 @@ def read_delimited(data: bytes, name: str, options: Options, notes: Notes) -> Ta
         return f"row {header.row + 1 + row}"
 
     def parse(positions: list[int]) -> list[Column]:
-        # One column more than the header has, to catch rows that spill over.
-        wanted = [*positions, width]
-        names = header.separator.join(map(str, range(width + 1))).encode() + b"\n"
         try:
-            frame = pd.read_csv(
-                io.BufferedReader(_Joined(names, memoryview(data)[header.end :])),
-                sep=header.separator,
-                usecols=wanted,
-                index_col=False,
-                dtype="category",
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
+            # One column more than the header has, to catch rows that spill over.
+            *columns, spill = _parse(data, header, [*positions, width])
         except pd.errors.ParserError as error:
             unclosed = re.search(r"inside string starting at row (\d+)", str(error))
             if not unclosed:
@@ -64,7 +54,6 @@ def read_delimited(data: bytes, name: str, options: Options, notes: Notes) -> Ta
                 f"{name}, {row_name(int(unclosed[1]) - 1)}: a quotation mark opens here and never closes. "
                 "Remove it or, if the file was cut off, copy or download it again."
             ) from None
-        *columns, spill = (Column.of(frame.pop(str(position))) for position in wanted)
         if (spilt := np.flatnonzero(spill.where(bool))).size:
             raise InputError(
                 f"{name}, {row_name(spilt[0])}: there are more cells than the header's {width}; the first "
@@ -74,6 +63,28 @@ def read_delimited(data: bytes, name: str, options: Options, notes: Notes) -> Ta
         return columns
 
     return Table(name, header.cells, parse, row_name, semicolons=header.separator == ";")
+
+
+def _parse(data: bytes, header: _Header, positions: list[int]) -> list[Column]:
+    names = header.separator.join(map(str, range(len(header.cells) + 1))).encode() + b"\n"
+    parts: list[list[Column]] = [[] for _ in positions]
+    # Not dtype="category": from pandas 3.1 that turns 007 into 7.
+    with pd.read_csv(
+        io.BufferedReader(_Joined(names, memoryview(data)[header.end :])),
+        sep=header.separator,
+        usecols=positions,
+        index_col=False,
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        chunksize=max(_CELLS_AT_ONCE // len(header.cells), 2_000),
+    ) as chunks:
+        for chunk in chunks:
+            for part, position in zip(parts, positions, strict=True):
+                codes, texts = pd.factorize(chunk[str(position)].to_numpy())
+                part.append(Column(codes.astype(np.min_scalar_type(-len(texts) - 1)), list(texts)))
+    return [column.renamed(map(clean, column.texts)) for column in map(Column.joined, parts)]
 
 
 class _Joined(io.RawIOBase):
@@ -94,31 +105,30 @@ class _Joined(io.RawIOBase):
 
 def _find_header(data: bytes, name: str, options: Options) -> _Header:
     """The row and separator that give the most known names; failing that, the most cells."""
-    lines = [line.decode() for line in islice(_lines(data), HEADER_WITHIN)]
+    start = list(islice(io.BytesIO(data[:_LONGEST_START]), HEADER_WITHIN))
+    if len(data) > _LONGEST_START and not start[-1].endswith(b"\n"):
+        start.pop()
+    lines = [line.decode() for line in start]
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', lines[0], re.IGNORECASE) if lines else None
     best, best_score = None, (0, 0)
     for separator in declared[1] if declared and declared[1].isascii() else _SEPARATORS:
         # A title's words would pass for names.
-        if separator == " " and best is not None and len(best.cells) > 1:
+        if separator == " " and best_score[0]:
             break
         for first in range(bool(declared), len(lines)):
             cells, used = _record(lines[first:], separator)
             known = likeness(cells, options.columns.values())
             score = (known, 0) if known > 1 else (0, sum(map(bool, cells)))
+            if separator == " " and known < 4 and best is not None:
+                continue
             if score > best_score:
-                end = len("".join(lines[: first + used]).encode())
+                end = sum(map(len, start[: first + used]))
                 best, best_score = _Header(cells, separator, first + 1, end), score
-            if known >= 4 and separator != " ":
+            if known >= 4:
                 break
     if best is None:
         raise InputError(f"{name} is empty, or does not begin with a table. Export or download it again.")
     return best
-
-
-def _lines(data: bytes, start: int = 0) -> Iterator[bytes]:
-    stream = io.BytesIO(data)
-    stream.seek(start)
-    return iter(stream)
 
 
 def _record(lines: list[str], separator: str) -> tuple[list[str], int]:
@@ -132,23 +142,29 @@ def _record(lines: list[str], separator: str) -> tuple[list[str], int]:
 
 def _is_in_one_cell(data: bytes, header: _Header) -> bool:
     """A spreadsheet that expects another separator puts each line into one cell, and saves it in quotes."""
-    line = next(_lines(data, header.end), b"").decode()
+    line = data[header.end : header.end + _LONGEST_START].partition(b"\n")[0].decode(errors="replace")
     cells = list(filter(None, _record([line], header.separator)[0]))
     return line.startswith('"') and len(cells) == 1 and any(cells[0].count(each) >= 3 for each in ",;")
 
 
 def _without_cut_row(data: bytes, name: str, header: _Header, options: Options, notes: Notes) -> bytes:
-    start = data.rfind(b"\n") + 1
-    last = data[start:].decode()
+    """The last row is cut if it has fewer cells than both the header and the row before it."""
+    tail = data[max(header.end, len(data) - _LONGEST_START) :].rstrip(b"\r\n")
+    *earlier, last = (line.decode(errors="replace") for line in tail.rsplit(b"\n", 2)[-2:])
     cells = _record([last], header.separator)[0]
     width = max(k for k, cell in enumerate(header.cells, start=1) if cell)
-    # An odd number of quotes after an odd number before them is the end of a cell with a line break.
-    ends_long_cell = last.count('"') % 2 and data.count(b'"', header.end, start) % 2
-    if start < header.end or not any(cells) or len(cells) >= width or ends_long_cell:
+    before = _record(earlier, header.separator)[0]
+    if not any(cells) or len(cells) >= min(width, len(before) if any(before) else width):
         return data
-    row = data.count(b"\n") + 1
+    start = data.rfind(b"\n", 0, max(header.end, len(data) - _LONGEST_START) + len(tail)) + 1
+    if data.count(b'"', header.end, start) % 2:  # this line ends a cell with a line break in it
+        return data
+    row = data.count(b"\n", 0, start) + 1
     problem = f"{name}, row {row}: the file is cut off after {len(cells)} of this row's {width} cells."
     if not options.skip_broken:
-        raise InputError(f"{problem} Copy or download it again, or read what is whole with --skip-broken.")
+        raise InputError(
+            f"{problem} Copy or download it again, or read what is whole with --skip-broken. If the row is "
+            "only a remark, delete it."
+        )
     notes.left_out.add(f"1 row. {problem}")
     return data[:start]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from analysis.reading.context import GROUP_KEY, Reading, codes, keys, spread, subset
+from analysis.reading.context import GROUP_KEY, Reading, codes, column, keys, spread, subset
 from analysis.reading.notes import counted, listed
-from analysis.reading.table import combined, kinds
+from analysis.reading.table import Column, combined, kinds
 
 
 def without_trials(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -42,10 +42,9 @@ def reseat(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if moved.any():
         players = keys(rows, "practice", "session", "stage", "player")
         order = np.lexsort((codes(rows, "round"), blank, players))
-        home = codes(rows, "group")[order[np.searchsorted(players[order], players)]]
-        rows["group"] = pd.Categorical.from_codes(
-            np.where(moved, home, codes(rows, "group")), dtype=rows["group"].dtype
-        )
+        groups = column(rows, "group")
+        home = groups.codes[order[np.searchsorted(players[order], players)]]
+        rows["group"] = Column(np.where(moved, home, groups.codes), groups.texts).categorical()
     return rows
 
 

@@ -104,12 +104,12 @@ def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) ->
         if cell == "?"
     ]
     if not unseen:
-        return Game(*cells)
+        return Game(cells[0], cells[1])
     file = reading.origin(rows.iloc[0]).table.name
     if len(unseen) == 2 * players:
         raise InputError(
-            f"{file} has no payoffs from which to infer the game{who}. Give its name or table with --game, as "
-            "in --game=route_choice_2 or --game=3,0/4,1, or name the payoffs with --columns payoff=NAME."
+            f"{file} has no payoffs from which to infer the game{who}. Give its name or table with --game, "
+            "as in --game=route_choice_2 or --game=3,0/4,1, or name the payoffs with --columns payoff=NAME."
         )
     seen = [cell for row in cells for cell in row]
     tables = {name: table.replace("/", ",").split(",") for name, table in NAMED_GAMES.items()}
@@ -121,8 +121,8 @@ def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) ->
     ]
     table = "/".join(map(",".join, cells)) if players <= 12 else "TABLE"
     raise InputError(
-        f"{file}: the payoffs do not settle the game{who}, since they never show {listed(unseen, 3)}. Fill in "
-        f"what is missing: {_option(rows, table, labels)}."
+        f"{file}: the payoffs do not settle the game{who}, since they never show {listed(unseen, 3)}. Fill "
+        f"in what is missing: {_option(rows, table, labels)}."
         + (" Put | between the games of several stages." * (rows["stage_value"].cat.categories.size > 1))
         + (f" Those seen agree with {_option(rows, fitting[0], labels)}." if len(fitting) == 1 else "")
     )
@@ -145,7 +145,7 @@ def _no_single_table(rows: pd.DataFrame, labels: Labels, reading: Reading) -> In
         f"{counted(int(odd.sum()), 'payoff')} of {len(paid):,} differ from the commonest. "
         + (
             explaining_column(paid, reading)
-            or f"If these are errors, name the game: the commonest payoffs give {_option(paid, table, labels)}. "
+            or f"If these are errors, name the game; the commonest give {_option(paid, table, labels)}. "
             "If the game changes, give --columns stage=NAME; if the column is a running total, --columns "
             "payoff=NAME for the round's own, or payoff= to ignore it."
         )

@@ -67,7 +67,8 @@ def count_once(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     rows["repeat"] = best != np.arange(len(rows))
     rows["first_file"] = files[best]
     rows = reading.reject(rows, conflict, explain)
-    for (file, first), count in rows[rows["repeat"]].value_counts(["file", "first_file"], sort=False).items():  # type: ignore[misc]
+    repeats = rows[rows["repeat"]].groupby(["file", "first_file"]).size().reset_index()
+    for file, first, count in repeats.to_numpy().tolist():
         here, there = (reading.origins[k].table.name for k in (file, first))
         also = "twice" if file == first else f"also in {there}"
         reading.notes.left_out.add(

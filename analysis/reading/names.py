@@ -12,7 +12,8 @@ NAMES = {
     "round": "round | roundnumber roundno roundnr roundnum roundid period trial trialnumber iteration runde "
     "periode ronda | step t",
     "player": "player | playerid participant participantid participantcode subject subjectid subj pid "
-    "person personid userid spieler teilnehmer jugador joueur | agentid user driver idingroup seat | id agent",
+    "person personid userid spieler teilnehmer jugador joueur | agentid user driver idingroup seat | id "
+    "agent",
     "choice": "choice | decision action actionplayer playeraction playerchoice ownchoice mychoice route "
     "routechoice move cooperate cooperated cooperates coop defect defected wahl entscheidung choix eleccion "
     "elección decisión | cooperation contribute contributed enter entered strategy option",

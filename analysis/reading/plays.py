@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from analysis.play import Play
 from analysis.reading.context import Reading, codes, column, keys
-from analysis.reading.payoffs import Schedules
-from analysis.reading.structure import Layout
+from analysis.reading.layout import Layout
+from analysis.reading.schedules import Schedules
 from analysis.reading.table import Column, Ints, combined, kinds
 
 
@@ -72,8 +72,9 @@ def _treatments(rows: pd.DataFrame, groups: pd.DataFrame, layout: Layout, readin
     if exported.any():
         for shown in "table", "others", "history":
             labels = extended(np.where(groups[f"show_{shown}"], "", f"no_{shown}"), games)
-        labels = extended(_experience(rows, layout), games)
-        same_so_far = combined(games, codes(groups, "stage"), pd.factorize(labels)[0])
+        stages = combined(games, codes(groups, "stage"))
+        labels = extended(_experience(rows, layout), stages)
+        same_so_far = combined(stages, pd.factorize(labels)[0])
         labels = extended(groups["config"].to_numpy(str), same_so_far)
         if changed := sorted(set(labels) - set(groups["treatment"])):
             reading.notes.assumptions.add(

@@ -92,8 +92,7 @@ def no_decisions(name: str, fields: list[str]) -> InputError:
     return InputError(
         f"{name} is the wrong export: it holds no round's decisions. {EXPORT_HELP}"
         + (
-            f" If the decisions are in {listed(fields, 8).replace(' and ', ' or ')}, say so, as in "
-            f"--columns choice={fields[0]}."
+            f" If the decisions are in {listed(fields, 8, 'or')}, say so, as in --columns choice={fields[0]}."
             if fields
             else ""
         )
@@ -130,9 +129,9 @@ def _check_needed(table: Table, found: dict[str, list[int]], options: Options) -
         raise no_decisions(table.name, [])
     if missing:
         raise InputError(
-            f"{table.name} has no column for {listed(missing)}. {_columns_are(table)} A table needs a header, "
-            "and a row for each player and round with group (or partner), round, player and choice. Name "
-            f"them with --columns {','.join(f'{role}=NAME' for role in missing)}."
+            f"{table.name} has no column for {listed(missing)}. {_columns_are(table)} A table needs a "
+            "header, and a row for each player and round with group (or partner), round, player and choice. "
+            f"Name them with --columns {','.join(f'{role}=NAME' for role in missing)}."
             + (f" Or is this the wrong export? {EXPORT_HELP}" if {"choice", "round"} & set(missing) else "")
         )
 

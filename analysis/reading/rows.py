@@ -102,12 +102,7 @@ def _data_rows(origin: Origin, notes: Notes) -> Ints:
     table, roles = origin.table, origin.roles
     needed = [roles[role] for role in ("group", "partner", "round", "player", "choice") if role in roles]
     kept: Mask = np.any([column.where(bool) for column in table.columns(needed)], axis=0)
-    names = [(table.column(k), cells.key(table.header[k])) for k in needed[-2:]]
-    if all(name in map(cells.key, column.texts) for column, name in reversed(names)):
-        kept &= ~np.all(
-            [column.where(lambda text, name=name: cells.key(text) == name) for column, name in names], axis=0
-        )  # type: ignore[misc]
-    rows = np.flatnonzero(kept)
+    rows = np.flatnonzero(kept & ~(_repeats_name(table, needed[-1]) & _repeats_name(table, needed[-2])))
     if not rows.size:
         raise InputError(
             f"{table.name} has a header but no decisions. Export it again once rounds are played."
@@ -120,6 +115,11 @@ def _data_rows(origin: Origin, notes: Notes) -> Ints:
         notes.left_out.add(f"1 row of totals: {table.place(last)}.")
         return rows[:-1]
     return rows
+
+
+def _repeats_name(table: Table, position: int) -> Mask:
+    name = table.header[position].casefold()
+    return table.column(position).where(lambda text: text.casefold() == name)
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ class _Reader:
             values = np.array([meanings.get(cells.label(text), -1) for text in column.texts], np.int8)
             if values.min() >= 0:
                 return values[column.codes]
-            known = listed(filter(None, meanings), 8).replace(" and ", " or ")
+            known = listed(filter(None, meanings), last="or")
             problem = f"{self._cell(role, values[column.codes] < 0)}, not {known}."
             # A column of someone else's that only has the name, such as a timeout in seconds.
             if values[[bool(text) for text in column.texts]].max() >= 0 or role in self.options.columns:
@@ -172,8 +172,8 @@ class _Reader:
         values, doubtful = cells.numbers(column.texts, semicolons=self.origin.table.semicolons)
         if doubtful is not None:
             self.notes.assumptions.add(
-                f"{self._cell(role, column.codes == doubtful)}, which was read as {values[doubtful]:g}. If that "
-                "is wrong, save the column without thousands marks."
+                f"{self._cell(role, column.codes == doubtful)}, which was read as {values[doubtful]:g}. If "
+                "that is wrong, save the column without thousands marks."
             )
         result = np.array(values)[column.codes]
         if (unread := np.isnan(result) & ~column.where(cells.is_missing)).any():

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from glob import glob
+from itertools import accumulate
 from pathlib import Path
 
 import pandas as pd
@@ -27,14 +28,9 @@ def gather(sources: Iterable[object]) -> dict[str, Path | pd.DataFrame]:
     found = list(_flattened(sources))
     if not found:
         raise InputError("There is nothing to read. Give at least one file or DataFrame.")
-    size = 0
-    for source in found:
-        size += source.stat().st_size if isinstance(source, Path) else 0
-        if size > MAX_BYTES:
-            raise InputError(
-                f"{source} brings the input to {size / 10**6:,.0f} MB, which is too large: the limit is "
-                f"{MAX_BYTES // 10**6} MB. {_TOO_LARGE}"
-            )
+    paths = [source for source in found if isinstance(source, Path)]
+    for path, size in zip(paths, accumulate(path.stat().st_size for path in paths), strict=True):
+        _check_bytes(size, path)
     named = {}
     seen: Counter[str] = Counter()
     for source in found:
@@ -49,11 +45,14 @@ def open_tables(source: Path | pd.DataFrame, name: str, options: Options, notes:
         check_rows(len(source), name)
         return [_from_frame(source, name)]
     try:
-        data = source.read_bytes()
+        with source.open("rb") as stream:
+            data = stream.read(-1 if source.is_file() else MAX_BYTES + 1)  # a pipe has no size to check
     except OSError as error:
         raise InputError(
-            f"{source} cannot be read: {error.strerror}. Close it in other programs, and check its permissions."
+            f"{source} cannot be read: {error.strerror}. Close it in other programs, and check its "
+            "permissions."
         ) from None
+    _check_bytes(len(data), source)
     if data.startswith(SIGNATURES):
         return read_workbook(data, name, options, notes)
     data = as_utf8(data, name, options.encoding, notes)
@@ -67,6 +66,14 @@ def check_rows(rows: int, name: str) -> None:
         raise InputError(
             f"{name} brings the input to {rows:,} rows, which is too large: the limit is {MAX_ROWS:,}. "
             f"{_TOO_LARGE}"
+        )
+
+
+def _check_bytes(size: int, path: Path) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{path} brings the input to {size / 10**6:,.0f} MB, which is too large: the limit is "
+            f"{MAX_BYTES // 10**6} MB. {_TOO_LARGE}"
         )
 
 
@@ -84,14 +91,14 @@ def _flattened(sources: Iterable[object]) -> Iterator[Path | pd.DataFrame]:
 
 def _files(path: Path) -> list[Path]:
     try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.")
         # Neither notebooks nor Windows' shell expand patterns. Path.glob takes no absolute ones.
         paths = [path] if path.exists() else sorted(map(Path, glob(str(path))))  # noqa: PTH207
     except (OSError, ValueError):
         paths = []
     if not paths:
         raise InputError(f"There is no file {str(path)[:300]}. Check its name and folder.")
+    if folder := next(filter(Path.is_dir, paths), None):
+        raise InputError(f"{folder} is a folder. Name the files in it, as in {folder / '*.csv'}.")
     return paths
 
 

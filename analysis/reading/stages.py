@@ -19,7 +19,8 @@ def split_stages(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if (practice := rows["practice"].to_numpy()).any():
         count, names = reading.group_names(rows[practice])
         reading.notes.left_out.add(
-            f"{counted(int(practice.sum()), 'choice')} in the practice rounds of {counted(count, 'group')}: {names}."
+            f"{counted(int(practice.sum()), 'choice')} in the practice rounds of {counted(count, 'group')}: "
+            f"{names}."
         )
     return subset(rows, ~practice)
 

@@ -1,43 +1,17 @@
 """Every group must have the same players in every round, and no round missing."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from analysis.reading.context import GROUP_KEY, Reading, Row, codes, keys, spread, subset
-from analysis.reading.notes import counted, listed, quoted
-from analysis.reading.table import Ints, kinds
+from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread
+from analysis.reading.notes import listed, quoted
+from analysis.reading.table import Column, kinds
 
 _FIXED = (
     "The measures need fixed groups. If players were matched anew for each block of rounds, name the "
     "block's column with --columns stage=NAME."
 )
 _RESTORE = "Restore the missing rows or, if the file was cut off, copy or download it again."
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Where each group lies in checked rows, which are sorted by group, round and player."""
-
-    starts: Ints
-    players: Ints
-    rounds: Ints
-
-    @classmethod
-    def of(cls, rows: pd.DataFrame) -> "Layout":
-        sizes = np.bincount(keys(rows, *GROUP_KEY))
-        starts, numbers = np.cumsum(sizes) - sizes, codes(rows, "round")
-        rounds = numbers[starts + sizes - 1] - numbers[starts] + 1
-        return cls(starts, sizes // rounds, rounds)
-
-    def by_row(self, values: Ints) -> Ints:
-        return np.repeat(values, self.players * self.rounds)
-
-    def cells(self, groups: Ints) -> Ints:
-        """The rows of groups of one size and length, indexed [group, round, player]."""
-        rounds, players = self.rounds[groups[0]], self.players[groups[0]]
-        return self.starts[groups][:, None, None] + np.arange(rounds * players).reshape(rounds, players)
 
 
 def check_structure(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -63,8 +37,8 @@ def _partners(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         then = own[own["group"] != first["group"]].iloc[0]
         role = "partner" if "partner" in reading.origin(row).roles else "group"
         return (
-            f"partners change. Player {row['player']} has {role} {first[role]} in round {first['round']}, but "
-            f"{role} {then[role]} in round {then['round']} ({reading.place(then)}).",
+            f"partners change. Player {row['player']} has {role} {first[role]} in round {first['round']}, "
+            f"but {role} {then[role]} in round {then['round']} ({reading.place(then)}).",
             _FIXED,
         )
 
@@ -93,8 +67,8 @@ def _members(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         if len(spans) > group["round"].value_counts().max():
             new = group[group["player"] == spans["min"].idxmax()].iloc[0]
             return (
-                f"partners change. Group {name} has the players {listed(spans.index, 6)}, but never all at once: "
-                f"{new['player']} joins in round {new['round']} ({reading.place(new)}).",
+                f"partners change. Group {name} has the players {listed(spans.index, 6)}, but never all at "
+                f"once: {new['player']} joins in round {new['round']} ({reading.place(new)}).",
                 f"Correct the id if it is mistyped. {_FIXED}",
             )
         absent = spans.index.difference(list(group.loc[group["round"] == row["round"], "player"]))
@@ -133,8 +107,8 @@ def _starts(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         rows,
         late & ~follows,
         lambda row: (
-            f"{_span(begins[row['file']], row['round'] - 1)} missing from group {reading.group_name(row)}, "
-            f"which begins in round {row['round']}.",
+            f"{_span(int(begins[row['file']]), row['round'] - 1)} missing from group "
+            f"{reading.group_name(row)}, which begins in round {row['round']}.",
             "Restore the missing rows, or number each group's rounds from 1.",
         ),
     )
@@ -163,11 +137,13 @@ def _company(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     def explain(row: Row) -> tuple[str, str]:
         if "partner" in reading.origin(row).roles:
             return (
-                f"player {row['player']} has partner {row['partner']}, whose rows are missing or name another.",
+                f"player {row['player']} has partner {row['partner']}, whose rows are missing or name "
+                "another.",
                 "A pair needs a row for each of its players in every round.",
             )
         return (
-            f"a member is missing from group {reading.group_name(row)}, which has only player {row['player']}.",
+            f"a member is missing from group {reading.group_name(row)}, which has only player "
+            f"{row['player']}.",
             "Restore the others' rows, or name the right columns with --columns group=NAME,player=NAME.",
         )
 
@@ -196,30 +172,10 @@ def _treatments(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             "to ignore it, --columns treatment=.",
         )
 
-    rows["usual"] = pd.Categorical.from_codes(usual, dtype=rows["treatment"].dtype)
+    rows["usual"] = Column(usual, column(rows, "treatment").texts).categorical()
     rows = reading.reject(rows, other, explain)
     rows["treatment"] = rows.pop("usual")
     return rows
-
-
-def note_lengths(rows: pd.DataFrame, layout: Layout, reading: Reading) -> None:
-    """Groups that are shorter than their like: either the export says why, or the file may be cut off."""
-    groups = rows.iloc[layout.starts].assign(rounds=layout.rounds, players=layout.players)
-    by_length = lambda row: f" after {counted(row['rounds'], 'round')}"  # noqa: E731
-    for status, words in ("playing", "still playing at the time of the export"), ("ended", "ended early"):
-        if (found := groups["status"].map(str.lower) == status).any():
-            count, names = reading.group_names(groups[found], by_length)
-            reading.notes.warnings.add(f"{counted(count, 'group')} {words}: {names}.")
-    groups = subset(groups, (groups["rounds_played"] == 0).to_numpy() & ~groups["stopped"].to_numpy())
-    usual = spread(keys(groups, "file", "stage", "treatment", "players"), codes(groups, "rounds"), "max")
-    # A stage's length may differ by a round with the order of the stages.
-    if (short := (groups["rounds"] < usual).to_numpy() & (groups["stage"] == "").to_numpy()).any():
-        count, names = reading.group_names(groups[short], by_length)
-        reading.notes.warnings.add(
-            f"{counted(count, 'group')} stopped sooner than others, which played {usual[short].max()} rounds: "
-            f"{names}. If that is not so, the file is cut off: copy or download it again.",
-            reading.origin(groups.iloc[int(short.argmax())]).table.name,
-        )
 
 
 def _span(first: int, last: int) -> str:

@@ -1,0 +1,56 @@
+"""Where each group lies in checked rows, and how long it played."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.reading.context import GROUP_KEY, Reading, Row, codes, keys, spread, subset
+from analysis.reading.notes import counted
+from analysis.reading.table import Ints
+
+
+@dataclass(frozen=True)
+class Layout:
+    """For each group of rows that are sorted by group, round and player: its first row and its shape."""
+
+    starts: Ints
+    players: Ints
+    rounds: Ints
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "Layout":
+        sizes = np.bincount(keys(rows, *GROUP_KEY))
+        starts, numbers = np.cumsum(sizes) - sizes, codes(rows, "round")
+        rounds = numbers[starts + sizes - 1] - numbers[starts] + 1
+        return cls(starts, sizes // rounds, rounds)
+
+    def by_row(self, values: Ints) -> Ints:
+        return np.repeat(values, self.players * self.rounds)
+
+    def cells(self, groups: Ints) -> Ints:
+        """The rows of groups of one size and length, indexed [group, round, player]."""
+        rounds, players = self.rounds[groups[0]], self.players[groups[0]]
+        return self.starts[groups][:, None, None] + np.arange(rounds * players).reshape(rounds, players)
+
+
+def note_lengths(rows: pd.DataFrame, layout: Layout, reading: Reading) -> None:
+    """Where groups are shorter than their like, either the export says why or the file may be cut off."""
+    groups = rows.iloc[layout.starts].assign(rounds=layout.rounds, players=layout.players)
+    for status, words in ("playing", "still playing at the time of the export"), ("ended", "ended early"):
+        if (found := groups["status"].map(str.lower) == status).any():
+            count, names = reading.group_names(groups[found], _length)
+            reading.notes.warnings.add(f"{counted(count, 'group')} {words}: {names}.")
+    groups = subset(groups, (groups["rounds_played"] == 0).to_numpy() & ~groups["stopped"].to_numpy())
+    usual = spread(keys(groups, "file", "stage", "treatment", "players"), codes(groups, "rounds"), "max")
+    if (short := (groups["rounds"] < usual).to_numpy()).any():
+        count, names = reading.group_names(groups[short], _length)
+        reading.notes.warnings.add(
+            f"{counted(count, 'group')} stopped sooner than others, which played {usual[short].max()} "
+            f"rounds: {names}. If that is not so, the file is cut off: copy or download it again.",
+            reading.origin(groups.iloc[int(short.argmax())]).table.name,
+        )
+
+
+def _length(group: Row) -> str:
+    return f" after {counted(group['rounds'], 'round')}"
