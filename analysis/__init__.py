@@ -20,12 +20,16 @@ if TYPE_CHECKING:
     from analysis.models.base import Model as Model
     from analysis.models.base import Round as Round
     from analysis.parameters import Start as Start
+    from analysis.planning.design import Design as Design
+    from analysis.planning.results import Power as Power
+    from analysis.planning.run import power as power
     from analysis.play import Dataset as Dataset
     from analysis.play import Play as Play
     from analysis.reading import load as load
     from analysis.report.build import analyze as analyze
     from analysis.reproduction.run import reproduce as reproduce
     from analysis.schedule import Schedule as Schedule
+    from analysis.simulated_example import example as example
     from analysis.simulation.measuring import simulate_measures as simulate_measures
     from analysis.simulation.run import simulate as simulate
     from analysis.simulation.sweeps import sweep as sweep
@@ -45,6 +49,10 @@ _HOMES = {
     "fit": "fitting.run",
     "Model": "models.base",
     "Round": "models.base",
+    "Design": "planning.design",
+    "Power": "planning.results",
+    "power": "planning.run",
+    "example": "simulated_example",
     "Game": "games",
     "Criterion": "measures.cooperation",
     "Measures": "measures.results",

@@ -30,7 +30,6 @@ class Terms(NamedTuple):
 class Optimum(NamedTuple):
     point: Floats  # [problem, parameter]
     value: Floats
-    promise: Floats  # what the slope still promises there: nothing at a smooth maximum
     converged: NDArray[np.bool_]
 
     def take(self, problems: Index) -> Optimum:
@@ -43,7 +42,7 @@ class Optimum(NamedTuple):
 
 
 def stencil(point: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """Each point, then it nudged inwards along each axis, as [1 + axis, problem, parameter]; and the nudges."""
+    """The points, then nudged inwards along each axis: [1 + axis, problem, parameter]. And the nudges."""
     nudges = 1e-7 * (upper - lower) * np.where(2 * point < lower + upper, 1, -1)
     directions = np.eye(point.shape[1] + 1, point.shape[1], -1)
     return point + directions[:, None, :] * nudges, nudges
@@ -95,8 +94,7 @@ def ascend(
             there.value[better],
             there.gradient[better],
         )
-    promise = _step(point, lower, upper, gradient, information, np.zeros(len(point)))[1]
-    return Optimum(point, value, promise, ~np.isin(np.arange(len(point)), going))
+    return Optimum(point, value, ~np.isin(np.arange(len(point)), going))
 
 
 def _step(

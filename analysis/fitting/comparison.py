@@ -82,7 +82,7 @@ def _held_out(likelihood: Likelihood, estimates: Estimates, samples: Samples, se
     chances = chances_of_choices(
         record, predict(likelihood.model, record, likelihood.by_seat(points, fold_of_seat))
     )
-    # n choices cannot show that something never happens; without this, one surprise would cost infinitely much.
+    # n choices cannot show that something never happens. Without this, one surprise would cost infinity.
     seen = (weights @ record.scored)[fold_of_seat]
     return record.by_seat(
         [

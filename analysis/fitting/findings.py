@@ -24,7 +24,8 @@ def scope(record: Record) -> str:
     kind = "simulated " if simulated == {True} else ""
     groups = record.seats["group_number"][record.scored > 0].nunique()
     mixed = " Some of the groups are simulated." if len(simulated) > 1 else ""
-    return f"Fitted to {counted(int(record.scored.sum()), kind + 'choice')} in {counted(groups, 'group')}.{mixed}"
+    choices = counted(int(record.scored.sum()), f"{kind}choice")
+    return f"Fitted to {choices} in {counted(groups, 'group')}.{mixed}"
 
 
 def verdict(comparison: pd.DataFrame) -> Iterator[str]:
@@ -39,7 +40,8 @@ def verdict(comparison: pd.DataFrame) -> Iterator[str]:
         yield f"The paper's model {lead}: by BIC it is {_amount(gap)} ahead of {title(names[1])}."
     else:
         loss = "loses" if own["bic_gap"] >= _CLEAR_BIC_GAP else "loses, but only just"
-        yield f"The paper's model {loss}: by BIC it is {place}, {_amount(own['bic_gap'])} behind {title(names[0])}."
+        behind = f"{_amount(own['bic_gap'])} behind {title(names[0])}"
+        yield f"The paper's model {loss}: by BIC it is {place}, {behind}."
     if own["units"] < 2:
         yield "With one group, none can be held out."
         return
@@ -66,7 +68,8 @@ def splitting(comparison: pd.DataFrame) -> Iterator[str]:
     apart = own["parameters"].sum() * np.log(pooled["choices"]) - 2 * own["log_likelihood"].sum()
     if isfinite(apart) and isfinite(pooled["bic"]):
         change = "lower" if apart < pooled["bic"] else "raise"
-        yield f"Parameters for each {by} {change} the BIC of the paper's model by {_amount(abs(apart - pooled['bic']))}."
+        gap = _amount(abs(apart - pooled["bic"]))
+        yield f"Parameters for each {by} {change} the BIC of the paper's model by {gap}."
     if rows["model"].nunique() > 1:
         wins = rows.drop_duplicates("sample")["model"].value_counts()
         winners = [f"{title(str(model))} for {count:,}" for model, count in wins.items()]
@@ -94,15 +97,15 @@ def doubts(estimates: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[str]:
         for row in rows[rows["status"].isin([LOWEST, HIGHEST])].to_dict("records"):
             longest = (model, row["parameter"], row["status"]) == (Helbing.name, "memory", HIGHEST)
             remedy = " (raise the maximum memory to try longer ones)" if longest else ""
-            clauses.append(
-                f"{row['parameter']} sits {row['status'].replace(' ', ' its ', 1)}, {row['estimate']:g}{remedy}"
-            )
+            bound = row["status"].replace(" ", " its ", 1)
+            clauses.append(f"{row['parameter']} sits {bound}, {row['estimate']:g}{remedy}")
         if clauses:
             yield f"In {title(str(model))}, {'; '.join(clauses)}."
     for row in comparison[(comparison["by"] == POOLED) & (comparison["impossible"] > 0)].to_dict("records"):
         yield (
-            f"At the values used, {title(row['model'])} gives no chance to {counted(row['impossible'], 'choice')}, "
-            "so its log-likelihood is minus infinity. Any free parameters were fitted to the other choices, "
+            f"At the values used, {title(row['model'])} gives no chance to "
+            f"{counted(row['impossible'], 'choice')}, so its log-likelihood is minus infinity. Any free "
+            "parameters were fitted to the other choices, "
             f"whose log-likelihood is {decimal(row['log_likelihood_of_possible'])}."
         )
     for model, rows in comparison[~comparison["converged"]].groupby("model", sort=False):
@@ -123,16 +126,25 @@ def about_data(record: Record, comparison: pd.DataFrame) -> Iterator[str]:
     if units < groups:
         yield f"Groups that share people are resampled and held out together, as {counted(units, 'unit')}."
     elif clusters < groups:
-        yield "Regrouping links most groups, yet they are resampled and held out one by one: intervals may be too narrow."
+        yield (
+            "Regrouping links most groups, yet they are resampled and held out one by one, "
+            "so intervals may be too narrow."
+        )
     flagged = (
         sum(play.groups * (play.rounds - 1) * play.players for play in record.plays) - record.scored.sum()
     )
     if flagged:
-        yield f"Not scored: {counted(int(flagged), 'choice')} made by timeouts or agents. They still shape what follows."
+        yield (
+            f"Not scored: {counted(int(flagged), 'choice')} made by timeouts or agents. "
+            "They still shape what follows."
+        )
     if comparison["by"].nunique() == 1 and seats["condition"].nunique() > 1:
-        yield f"One set of parameters covers {seats['condition'].nunique()} conditions. Fit by treatment to tell them apart."
+        yield (
+            f"One set of parameters covers {seats['condition'].nunique()} conditions. "
+            "turnlab fit --by treatment gives each its own."
+        )
     if any(play.advice is not None and play.advice.any() for play in record.plays):
-        yield "Some groups had guidance. No model here knows of advice or charges: they see the game's payoffs only."
+        yield "Some groups had guidance. The models see the game's payoffs only, not advice or charges."
 
 
 def _ordinal(rank: int) -> str:

@@ -29,7 +29,7 @@ class LookupLikelihood(Likelihood):
         share = np.divide(hits, hits + misses, out=np.full(hits.shape, 0.5), where=hits + misses > 0)
         point = np.clip(share, problems.lower, problems.upper)
         value = hits * np.log(np.maximum(point, FLOOR)) + misses * np.log(np.maximum(1 - point, FLOOR))
-        return Optimum(point, value.sum(axis=1), np.zeros(len(point)), np.ones(len(point), np.bool_))
+        return Optimum(point, value.sum(axis=1), np.ones(len(point), np.bool_))
 
     def in_play(self, problems: Problems) -> np.ndarray:
         """A situation that nobody met costs no parameter."""

@@ -57,7 +57,7 @@ def _by_halving(likelihood: Likelihood, problems: Problems, best: Optimum, param
         for share, deviation, side in (inner, at_inner, at <= Z), (outer, at_outer, at > Z):
             share[going[side]], deviation[going[side]] = trial[going[side]], at[side]
         going = going[(inner[going] < 1) & (np.abs(at - Z) > 0.03)]
-        # The deviation is nearly linear in the distance, except next to a bound that makes choices impossible.
+        # The deviation is nearly linear in the distance, except by a bound that makes choices impossible.
         step = (Z - at_inner) / np.maximum(at_outer - at_inner, 1e-9)
         trial = inner + np.clip(step, 0.02, 0.9) * (outer - inner)
         trial = np.where((outer == 1) & (inner > 0), (inner + 1) / 2, trial)

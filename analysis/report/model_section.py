@@ -107,9 +107,10 @@ def _estimates(result: Fit) -> Table:
 def _calibration(result: Fit) -> Chart:
     rival = next(name for name in result.comparison["model"] if name != Helbing.name)
     table = result.calibration()
-    figure, axes = style.panels(1, 3, height=2.5, sharey=True)
-    for ax, model in zip(axes, ["paper", Helbing.name, rival], strict=True):
-        draw_calibration(ax, table, model).label_outer()
+    with style.styled():
+        figure, axes = style.panels(1, 3, height=2.5, sharey=True)
+        for ax, model in zip(axes, ["paper", Helbing.name, rival], strict=True):
+            draw_calibration(ax, table, model).label_outer()
     caption = (
         "Calibration: choices binned by the chance that a model gave to choice 1. A model whose chances mean "
         "what they say lies on the diagonal. Larger dots hold more choices; lines are 95% intervals over groups."
