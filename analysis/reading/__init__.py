@@ -29,7 +29,7 @@ from analysis.reading.rows import read_rows
 from analysis.reading.schedules import check_sizes
 from analysis.reading.sources import check_rows, gather, open_tables
 from analysis.reading.stages import split_stages
-from analysis.reading.structure import check_structure
+from analysis.reading.structure import check_ends, check_structure
 from analysis.reading.wide import is_wide, lengthen
 from analysis.schedule import GameLike
 
@@ -78,7 +78,7 @@ def load(
     for step in without_trials, identify, keep_apart, reseat:
         rows = _some(step(rows, reading), reading)
     rows, labels = read_choices(count_once(in_natural_order(rows), reading), reading)
-    for step in split_stages, without_dropouts, check_structure, check_sizes:
+    for step in check_ends, split_stages, without_dropouts, check_structure, check_sizes:
         rows = _some(step(rows, reading), reading)
     layout = Layout.of(rows)
     note_lengths(rows, layout, reading)

@@ -20,6 +20,7 @@ _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@].*)""")
 _WHOLE = re.compile(r"(-?\d+)(?:[.,]0+)?")
 _EXPONENT = re.compile(r"\d(?:[.,](\d+))?E\+(\d\d)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
+_SPACED_OUT = re.compile(r"[1-9]\d{0,2}(([, ]\d{3}){3,}|(\.\d{3}){4,})")  # too long for an IP address
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _DECORATION = re.compile(r"[\s'’€$£¥]|points?$")
 
@@ -62,7 +63,7 @@ def label(text: str) -> str:
 
 
 def identifiers(texts: Sequence[str]) -> list[str]:
-    """Ids as written, unless all are whole numbers that some program wrote as 7.0 or 1.25E+02."""
+    """Ids as written, except whole numbers that some program wrote as 7.0, 1.25E+02 or 1,234,567,890."""
     if all(text.isdecimal() or not text for text in texts):
         return list(texts)
     plain = [_written_out(text) for text in texts]
@@ -106,6 +107,8 @@ def natural_order(text: str) -> tuple[str, str]:
 
 
 def _written_out(text: str) -> str:
+    if _SPACED_OUT.fullmatch(text):
+        return re.sub(r"\D", "", text)
     if not _EXPONENT.fullmatch(text) or is_rounded(text):
         return text
     return format(Decimal(text.replace(",", ".")), "f")
@@ -124,4 +127,4 @@ def _number(text: str, decimal: str) -> float:
         front = front.replace(",", "").replace(".", "")
     plain = f"{front}.{back}" if point else front.replace(",", ".")
     value = float(plain) if _NUMBER.fullmatch(plain) else math.nan
-    return value if math.isfinite(value) else math.nan
+    return value if abs(value) < 1e30 else math.nan

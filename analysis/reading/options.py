@@ -14,6 +14,7 @@ from analysis.reading.notes import listed, quoted
 from analysis.schedule import GameLike, Schedule
 
 EACH_FILE = "@file"  # in place of a column: the file's name
+_BY_FILE = ("session", "stage", "treatment", "group", "player")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +59,10 @@ def parse_columns(columns: Mapping[str, str | None] | str | None) -> dict[str, s
                 f"--columns takes role=name, and {quoted(role)} is not a role. "
                 + (f"Did you mean {close[0]}? " if close else "")
                 + f"The roles are {listed(NAMES)}."
+            )
+        if name == EACH_FILE and role not in _BY_FILE:
+            raise InputError(
+                f"{EACH_FILE} can be the {listed(_BY_FILE, last='or')}. Give the {role} a column."
             )
     return named
 

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 from analysis.errors import InputError
 from analysis.games import NAMED_GAMES
-from analysis.reading.cells import folded, is_missing, key, label
+from analysis.reading.cells import folded, key, label
 from analysis.reading.names import RANKS, WIDE, is_otree, short_names
 from analysis.reading.notes import EXPORT_HELP, Notes, listed, quoted
 from analysis.reading.options import EACH_FILE, Options
@@ -53,6 +53,9 @@ def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
     if found["group"] or options.columns.get("group") == EACH_FILE:
         found["partner"] = []
     keys = short_names(table.header)
+    if "payoffs" not in keys and not is_export(table):
+        # Others use these words for other things.
+        found |= {role: [] for role in ("advice", "charge", "rounds_played") if role not in options.columns}
     own = ("format_version", *CONDITIONS) if is_export(table) else ()
     roles = {role: keys.index(key(role)) for role in own if key(role) in keys}
     if "participantvisited" in keys:
@@ -138,7 +141,8 @@ def _check_needed(table: Table, found: dict[str, list[int]], options: Options) -
 
 def _best(table: Table, role: str, positions: list[int], options: Options, notes: Notes) -> int:
     names = short_names(table.header)
-    filled = [k for k in positions if not all(map(is_missing, table.column(k).texts))]
+    unset = {"", "0"} if role == "payoff" else {""}
+    filled = [k for k in positions if any(label(text) not in unset for text in table.column(k).texts)]
     first, *others = filled or positions
     rivals = [k for k in others if not _agree(table.column(first), table.column(k), role)]
     rank = {k: 0 if role in options.columns else RANKS[role][names[k]] for k in positions}
@@ -175,4 +179,5 @@ def _is_game(text: str) -> bool:
 
 
 def _columns_are(table: Table) -> str:
-    return f"Its columns are {listed(map(quoted, filter(None, table.header)), 30)}."
+    names = listed(map(quoted, filter(None, table.header)), 30)
+    return f"Its columns are {names}." if names else "It has no named columns."

@@ -5,6 +5,7 @@ The frame's columns are `file` and `at` (which table, and which of its rows), th
 the numbers and flags of the other roles.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,7 @@ from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.roles import find_roles, is_export, no_decisions
 from analysis.reading.table import Column, Ints, Mask, Table
 
+_DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+)$")
 _FLAG = {"": 0, "0": 0, "1": 1}
 _CHOOSERS = {
     **dict.fromkeys(["", "person", "human", "user", "participant", "player", "subject"], 0),
@@ -63,7 +65,7 @@ class Origin:
 def read_rows(table: Table, file: int, options: Options, notes: Notes) -> tuple[Origin, pd.DataFrame]:
     origin = Origin(table, find_roles(table, options, notes))
     reader = _Reader(origin, _data_rows(origin, notes), options, notes)
-    labels = reader.text("choice")
+    rounds, labels = reader.whole("round"), reader.text("choice")
     if origin.is_otree and all(map(cells.is_missing, labels.texts)):
         raise no_decisions(table.name, [])
     texts = {
@@ -87,12 +89,12 @@ def read_rows(table: Table, file: int, options: Options, notes: Notes) -> tuple[
         "at": reader.rows.astype(np.int32),
         **{role: column.categorical() for role, column in texts.items()},
         **flags,
-        "round": reader.whole("round"),
+        "round": rounds,
         "rounds_played": reader.whole("rounds_played"),
         "payoff": payoffs,
         "chosen_by": chosen_by,
-        "advice": reader.coded("advice", {"": 0, "0": 0, "1": 1, "2": 2}) if origin.is_own else np.int8(0),
-        "charge": np.nan_to_num(reader.numbers("charge")) if origin.is_own else 0.0,
+        "advice": reader.coded("advice", {"": 0, "0": 0, "1": 1, "2": 2}),
+        "charge": np.nan_to_num(reader.numbers("charge")),
     }
     return origin, pd.DataFrame(values, copy=False)
 
@@ -140,10 +142,8 @@ class _Reader:
     def ids(self, role: str) -> Column:
         column = self.text(role)
         column = column.renamed(cells.identifiers(column.texts))
-        if role == "stage" and self.origin.table.semicolons:
-            column = column.renamed(
-                cells.label(text) if cells.label(text)[:1].isdigit() else text for text in column.texts
-            )
+        if role in ("stage", "treatment"):
+            column = column.renamed(_DECIMAL_COMMA.sub(r"\1.\2", text) for text in column.texts)
         if (rounded := column.where(cells.is_rounded)).any():
             problem = f"{self._cell(role, rounded)}, a long id whose last digits a spreadsheet has dropped."
             remedy = "Use the original file, or import that column into the spreadsheet as text."
@@ -158,10 +158,12 @@ class _Reader:
             values = np.array([meanings.get(cells.label(text), -1) for text in column.texts], np.int8)
             if values.min() >= 0:
                 return values[column.codes]
-            known = listed(filter(None, meanings), last="or")
+            firsts = {value: text for text, value in reversed(list(meanings.items())) if text}
+            known = listed((firsts[value] for value in sorted(firsts)), last="or")
             problem = f"{self._cell(role, values[column.codes] < 0)}, not {known}."
-            # A column of someone else's that only has the name, such as a timeout in seconds.
-            if values[[bool(text) for text in column.texts]].max() >= 0 or role in self.options.columns:
+            # Someone else's column may only share the name, as a timeout in seconds does.
+            is_meant = self.origin.is_own or role in self.options.columns
+            if is_meant or values[[bool(text) for text in column.texts]].max() >= 0:
                 remedy = f", or ignore the column with --columns {role}=" if role in NAMES else "."
                 raise InputError(f"{problem} Correct it{remedy}")
             self.notes.warnings.add(f"{problem} The column was ignored.")

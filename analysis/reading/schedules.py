@@ -45,7 +45,7 @@ def check_sizes(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             "Restore the missing member's rows, or check --game."
             if row["players"] < size
             else "Check --game. If several groups share this id, say what tells them apart with --columns "
-            "session=NAME, or name the pairs with --columns partner=NAME.",
+            "session=NAME, or name the pairs with partner=NAME or group=NAME.",
         )
 
     return reading.reject(rows, wrong, explain)

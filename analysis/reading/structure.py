@@ -14,8 +14,26 @@ _FIXED = (
 _RESTORE = "Restore the missing rows or, if the file was cut off, copy or download it again."
 
 
+def check_ends(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """turnlab's export says how many rounds each group played, in practice too."""
+    if not rows["rounds_played"].any():
+        return rows
+    groups = keys(rows, *GROUP_KEY)
+    played = spread(groups, codes(rows, "rounds_played"), "max")
+    cut = (np.diff(groups, append=-1) != 0) & (codes(rows, "round") < played)
+    return reading.reject(
+        rows,
+        cut,
+        lambda row: (
+            f"the file is cut off. Group {reading.group_name(row)} ends here in round {row['round']}, but "
+            f"rounds_played says that it finished {played[cut.argmax()]}.",
+            "Export or copy it again. If you removed later rounds on purpose, give --columns rounds_played=.",
+        ),
+    )
+
+
 def check_structure(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    for check in _partners, _empty_choices, _members, _rounds, _starts, _ends, _company, _treatments:
+    for check in _partners, _empty_choices, _members, _rounds, _starts, _company, _treatments:
         rows = check(rows, reading)
     return rows
 
@@ -91,10 +109,10 @@ def _rounds(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 def _starts(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     rounds = codes(rows, "round")
     first = np.diff(keys(rows, *GROUP_KEY), prepend=-1) > 0
-    # Where most groups of a file begin in round 0, it counts from there.
-    from_zero = pd.Series(rounds[first] == 0).groupby(codes(rows, "file")[first]).mean()
+    # If any group of a file begins in round 0, all must.
+    from_zero = pd.Series(rounds[first] == 0).groupby(codes(rows, "file")[first]).any()
     begins = np.ones(len(reading.origins), int)
-    for file in from_zero.index[from_zero > 0]:
+    for file in from_zero.index[from_zero]:
         begins[file] = 0
         reading.notes.assumptions.add(
             "Rounds count from 0 there; results count them from 1.", reading.origins[file].table.name
@@ -114,23 +132,6 @@ def _starts(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     )
 
 
-def _ends(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    if not rows["rounds_played"].any():
-        return rows
-    groups = keys(rows, *GROUP_KEY)
-    played = spread(groups, codes(rows, "rounds_played"), "max")
-    cut = (np.diff(groups, append=-1) != 0) & (codes(rows, "round") < played)
-    return reading.reject(
-        rows,
-        cut,
-        lambda row: (
-            f"the file is cut off. Group {reading.group_name(row)} ends here in round {row['round']}, but "
-            f"rounds_played says that it finished {played[cut.argmax()]}.",
-            "Export or copy it again. If you removed later rounds on purpose, give --columns rounds_played=.",
-        ),
-    )
-
-
 def _company(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     moments = keys(rows, *GROUP_KEY, "round")
 
@@ -144,7 +145,8 @@ def _company(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         return (
             f"a member is missing from group {reading.group_name(row)}, which has only player "
             f"{row['player']}.",
-            "Restore the others' rows, or name the right columns with --columns group=NAME,player=NAME.",
+            "Restore the others' rows, or name the right columns with --columns group=NAME,player=NAME."
+            + " If a group's players have different sessions, give session=." * bool(row["session"]),
         )
 
     return reading.reject(rows, np.bincount(moments)[moments] < 2, explain)

@@ -92,11 +92,17 @@ def combined(*codes: Ints) -> Ints:
     """Numbers the distinct combinations from 0, in sorted order. The codes must not be negative."""
     result = np.zeros(len(codes[0]), np.int64)
     for part in codes:
-        size = int(part.max(initial=0)) + 1
-        if int(result.max(initial=0)) * size > 2**62:
-            result = pd.factorize(result, sort=True)[0]
-        result = result * size + part
-    return pd.factorize(result, sort=True)[0]
+        if (size := int(part.max(initial=0)) + 1) > 1:
+            if int(result.max()) * size > 2**62:
+                result = _ranks(result)
+            result = result * size + part
+    return _ranks(result)
+
+
+def _ranks(values: Ints) -> Ints:
+    if values.max(initial=0) > 2 * len(values):
+        return pd.factorize(values, sort=True)[0]
+    return (np.cumsum(np.bincount(values) > 0) - 1)[values]  # several times faster than hashing
 
 
 def kinds(keys: Ints, values: Ints) -> Ints:

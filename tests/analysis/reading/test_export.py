@@ -71,6 +71,10 @@ def test_cut_off_between_rounds(saved):
     assert by_group(load(path, export())) == CHOICES.tolist()
 
 
+def test_cut_off_in_the_practice_of_a_later_session():
+    assert "cut off" in refusal(pd.concat([export(), export(session="b", stage=0, practice=1)[:4]]))
+
+
 def test_a_member_missing_throughout():
     table = export(FOUR, "route_choice_4")
     assert "has 3 players, but the game is for 4" in refusal(table[~table["player"].str.endswith("d")])

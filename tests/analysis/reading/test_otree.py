@@ -120,6 +120,7 @@ def test_a_place_in_a_wide_export(saved):
 
 def test_a_payoff_field_that_the_app_never_set():
     table = per_app().assign(**{"player.payoff": 0.0})
+    assert by_group(load(table.assign(**{"player.points": per_app()["player.payoff"]}))) == CHOICES.tolist()
     assert "no payoffs" in refusal(table)
     assert load(table, game=GAME).warnings == ()
 

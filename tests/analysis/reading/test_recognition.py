@@ -48,6 +48,7 @@ def test_other_names_are_asked_for(columns):
         ("pair=group", "Did you mean group=pair?"),
         ("choice=a,choice=b", "twice"),
         ("choice=choise", "Did you mean 'choice'?"),
+        ("round=@file", "Give the round a column"),
         (["choice"], "maps roles to names"),
     ],
 )

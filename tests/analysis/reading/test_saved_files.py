@@ -138,6 +138,16 @@ def test_whole_ids_lose_the_point_that_a_program_added(saved):
     assert load(saved(table)).plays[0].group_ids.tolist() == ["5", "405186428721292"]
 
 
+@pytest.mark.parametrize("mark", ",. ")
+def test_long_ids_lose_their_thousands_marks(mark):
+    table = long_table().replace({"group": {"g1": "192.168.100.101", "g2": mark.join(["405"] * 5)}})
+    assert load(table).plays[0].group_ids.tolist() == ["192.168.100.101", "405" * 5]
+
+
+def test_a_stage_with_a_decimal_comma(saved):
+    assert load(saved(long_table().assign(stage=0.25), sep=";", decimal=",")).plays[0].stage == "0.25"
+
+
 def test_ids_that_a_spreadsheet_rounded(saved):
     message = refusal(saved(long_table().replace({"group": {"g2": "4.05186E+14"}})))
     assert message.startswith("data.csv, row 14: 'group' is '4.05186E+14', a long id")
