@@ -17,19 +17,20 @@ from analysis.grid import grid_of
 from analysis.simulation.batch import LANES, Batch
 from analysis.simulation.kernel import kernel
 
-_SMALL_GROUP = 4  # up to this size, each has a kernel of its own
+_UNROLLED = (2, 4)  # the paper's group sizes have kernels of their own
 _compiling = Lock()
 
 
 def play_in_lanes(batch: Batch, out: NDArray[np.int8]) -> None:
     grid = grid_of(batch.schedule)
     largest = grid.largest(batch.rounds, batch.longest_memory)
+    size = batch.players if batch.players in _UNROLLED else 0
     # The narrower the integers, the more of them fit in a vector register.
-    whole = np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64
+    whole = np.int16 if size and largest < 2**15 else np.int32 if largest < 2**31 else np.int64
     decisions = batch.rounds * batch.players
     words = np.empty((batch.groups, -(-decisions // 32)), np.int32)
     with _compiling:
-        play = _compiled(batch.players if batch.players <= _SMALL_GROUP else 0, whole)
+        play = _compiled(size, whole)
     play(
         grid.steps.astype(whole),
         grid.best,

@@ -19,7 +19,7 @@ _CERTAIN = 2.0**31
 _inline = njit(inline="always")
 
 
-@_inline
+@njit
 def _rows(count, dtype):
     """Rows of lanes that start on a cache line, so that no vector straddles two."""
     room = np.zeros(count * LANES + 32, dtype)
@@ -86,8 +86,8 @@ def kernel(size: int) -> Callable[..., None]:
         payoffs, words = _rows(situations, whole), _rows(out.shape[1], np.int32)
 
         for block in range(0, groups, LANES):
-            totals[:] = 0
-            words[:] = 0
+            totals.fill(0)
+            words.fill(0)
             for lane in range(LANES):
                 group = min(block + lane, groups - 1)
                 for player in range(players):

@@ -26,7 +26,7 @@ from analysis.simulation.run import play
 _OF_GROUPS = ("episodes", "expected_episodes", "efficiency", "fairness", "turn_taking")
 _OF_PLAYERS = ("change_rate", "S", "Z", "mean_payoff", "early_payoff", "late_payoff")
 _BYTES_A_ROW = 250  # held twice while the chunks are joined
-_BYTES_TO_MEASURE_A_DECISION = 40
+_BYTES_TO_MEASURE_A_DECISION = 100  # the measures take at least one whole group at a time
 
 
 def simulate_measures(
@@ -65,9 +65,9 @@ def measure_batches(
             "With Dask, pass client.get_executor()."
         )
     for batch in batches:
-        at_once = min(batch.chunk, batch.groups) * batch.rounds * batch.players
+        measuring = batch.rounds * batch.players * _BYTES_TO_MEASURE_A_DECISION
         require_memory(
-            batch.groups * _BYTES_A_ROW + batch.working_memory + at_once * _BYTES_TO_MEASURE_A_DECISION,
+            batch.groups * _BYTES_A_ROW + cores() * (2 * batch.working_memory + measuring),
             f"Measuring {batch.groups:,} groups over {batch.rounds:,} rounds",
             "Ask for fewer groups or rounds.",
         )
@@ -105,7 +105,7 @@ def estimates(table: pd.DataFrame) -> dict[str, stats.Estimate]:
     cooperating = table[table["cooperation"] != "none"]
     shares = {kind: stats.share(int((table["cooperation"] == kind).sum()), len(table)) for kind in KINDS[1:]}
     return shares | {
-        "median_onset": _median(cooperating["onset"].to_numpy(np.float64)),
+        "median_onset": median(cooperating["onset"].to_numpy(np.float64)),
         "episode_ratio": stats.ratio_of_sums(cooperating["episodes"], cooperating["expected_episodes"]),
         **{
             name: stats.mean(table[name], within=(0, 1)) for name in ("efficiency", "fairness", "change_rate")
@@ -114,7 +114,7 @@ def estimates(table: pd.DataFrame) -> dict[str, stats.Estimate]:
     }
 
 
-def _median(sample: stats.Floats) -> stats.Estimate:
+def median(sample: stats.Floats) -> stats.Estimate:
     """With the distribution-free interval between two order statistics, which takes six values."""
     if len(sample) < 6:
         return stats.Estimate(float(np.median(sample)) if len(sample) else np.nan)

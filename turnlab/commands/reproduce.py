@@ -1,2 +1,23 @@
-def reproduce() -> None:
-    raise NotImplementedError
+"""`turnlab reproduce`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def reproduce(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the page, tables and figures.")],
+    seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same page.")] = 1,
+    quick: Annotated[bool, typer.Option("--quick", help="Use small samples, with wide intervals.")] = False,
+) -> None:
+    """Redraw the paper's theory and simulations, and set its values beside ours."""
+    from analysis.reproduction import run
+
+    result = run.reproduce(out, seed=seed, quick=quick, progress=True)
+    table = result.comparison
+    verdicts = table["verdict"]
+    print(f"{(verdicts == 'agrees').sum()} of {(verdicts != '').sum()} figures agree with the paper.")
+    for row in table[verdicts.isin(["close", "differs"])].itertuples():
+        print(f"  {row.figure}: {row.value:.3g} here, {row.paper} there ({row.verdict})")
+    print(f"Page: {result.page}")

@@ -1,0 +1,82 @@
+"""The simulations of one reproduction. Each takes the seed's next unused groups, so all are independent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from analysis.measures.cooperation import DEFAULT_CRITERION
+from analysis.paper import ROUNDS
+from analysis.parameters import Parameters, Start
+from analysis.play import Play
+from analysis.schedule import GameLike
+from analysis.simulation.batch import Batch
+from analysis.simulation.measuring import measure_batches
+from analysis.simulation.resources import cores
+from analysis.simulation.run import play
+from analysis.stats import Estimate, share
+from analysis.wording import MISSING, decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sizes:
+    groups: int  # for each of the paper's results
+    resamples: int
+    cells: int  # along each side of the map
+    groups_a_cell: int
+    patient_groups: int  # for each group size
+    patience: int  # the most rounds that they play
+    paths: int  # of random payoffs
+
+
+FULL = Sizes(
+    groups=20_000, resamples=400, cells=24, groups_a_cell=192, patient_groups=192, patience=200_000, paths=24
+)
+QUICK = Sizes(
+    groups=640, resamples=40, cells=12, groups_a_cell=16, patient_groups=32, patience=10_000, paths=3
+)
+
+
+class Runner:
+    def __init__(self, seed: int, sizes: Sizes) -> None:
+        self.seed, self.sizes = seed, sizes
+        self.decisions = self._agents = 0
+
+    def play(self, game: GameLike, groups: int) -> Play:
+        return play(self._batch(game, groups, ROUNDS, Parameters(), None), threads=cores())
+
+    def measure(
+        self,
+        games: Iterable[GameLike],
+        groups: int,
+        rounds: int = ROUNDS,
+        *,
+        start: Start | None = None,
+        **parameters: ArrayLike,
+    ) -> list[pd.DataFrame]:
+        """For each game, a row for each group."""
+        batches = [self._batch(game, groups, rounds, Parameters(**parameters), start) for game in games]
+        return list(measure_batches(batches, DEFAULT_CRITERION, None, progress=False))
+
+    def _batch(
+        self, game: GameLike, groups: int, rounds: int, parameters: Parameters, start: Start | None
+    ) -> Batch:
+        batch = Batch.checked(game, groups, rounds, self.seed, parameters, start)
+        # Streams are numbered by agent, so skip enough groups of this size to pass every agent so far.
+        first = -(-self._agents // batch.players)
+        self._agents = (first + groups) * batch.players
+        self.decisions += batch.decisions
+        return replace(batch, first_group=first)
+
+
+def share_of(groups: pd.DataFrame, kind: str = "alternating") -> Estimate:
+    return share(int((groups["cooperation"] == kind).sum()), len(groups))
+
+
+def with_interval(estimate: Estimate, places: int = 3) -> str:
+    """A table's cell: the value, and its interval in small print."""
+    value, low, high = (decimal(number, places) for number in estimate)
+    return value if MISSING in (low, high) else f"{value}\n{low} to {high}"
