@@ -1,0 +1,80 @@
+"""What the experimenter can do. An action that does not apply raises InputError and changes nothing."""
+
+from analysis.errors import InputError
+from turnlab.config import AGENTS
+from turnlab.design import PRACTICE
+from turnlab.engine import events, matching, rounds
+from turnlab.engine.group import Group, Person
+from turnlab.engine.step import Step
+from turnlab.records import Ended, Paused, Reconfigured, Resumed
+
+
+def intervene(step: Step, event: events.Intervention) -> None:
+    match event:
+        case events.Pause() | events.Resume():
+            _set_pause(step, event.group, isinstance(event, events.Pause))
+        case events.EndGroup():
+            group = _running_group(step, event.group)
+            step.record(Ended(step.now, group.index, "experimenter"))
+            step.tell(group.people)
+            step.may_regroup = True
+        case events.HandOver():
+            person = _person(step, event.person)
+            if not person.playing or person.playing.stage == PRACTICE:
+                raise InputError(f"P{person.number} holds no seat in a running game.")
+            rounds.release(step, person.playing, [person], "replaced", _agent(event.agent))
+        case events.StartWithAgents():
+            _start_with_agents(step, _person(step, event.person), _agent(event.agent))
+        case events.Dismiss():
+            person = _person(step, event.person)
+            if not matching.can_go_home(step.session, person):
+                raise InputError(f"P{person.number} is playing, or has finished.")
+            matching.send_home(step, person, "dismissed")
+        case events.Reconfigure():
+            changes = {
+                key: value
+                for key, value in event.config.items()
+                if getattr(step.session.config, key) != value
+            }
+            if changes:
+                step.record(Reconfigured(step.now, changes))
+
+
+def _set_pause(step: Step, index: int | None, paused: bool) -> None:
+    group = None if index is None else _running_group(step, index)
+    if (group or step.session).paused != paused:
+        step.record(Paused(step.now, index) if paused else Resumed(step.now, index))
+        step.tell(group.people if group else step.session.people.values())
+
+
+def _start_with_agents(step: Step, person: Person, agent: str) -> None:
+    session = step.session
+    if not (number := matching.waiting_for(person)):
+        raise InputError(f"P{person.number} is not waiting for a group.")
+    stage = session.design.stages[number]
+    if plan := matching.planned_group(session, stage, person):
+        people = [member for member in plan if number in member.arrived]
+    else:
+        waiting = [other for other in session.people.values() if matching.waiting_for(other) == number]
+        pool = [other for other in waiting if not matching.planned_group(session, stage, other)]
+        people = matching.best_match(session, stage, pool, around=person)
+    matching.form(step, stage, people if person in people else [person], stand_in=agent)
+    step.may_regroup = True
+
+
+def _running_group(step: Step, index: int) -> Group:
+    if not 0 <= index < len(step.session.groups) or step.session.groups[index].over:
+        raise InputError("That group is not playing.")
+    return step.session.groups[index]
+
+
+def _person(step: Step, number: int) -> Person:
+    if number not in step.session.people:
+        raise InputError(f"This session has no participant {number}.")
+    return step.session.people[number]
+
+
+def _agent(kind: str) -> str:
+    if kind not in AGENTS:
+        raise InputError(f"An agent is one of {', '.join(AGENTS)}.")
+    return kind

@@ -1,0 +1,99 @@
+"""All that a browser is ever told. Each message is a whole view, so a lost one costs nothing.
+
+What a treatment hides is left out here, not in the page: the others' open choices, the optimum without
+green feedback, and the last round where the end is unknown.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+from turnlab.briefing.conditions import conditions
+from turnlab.design import PRACTICE
+from turnlab.engine.group import Group, Person
+from turnlab.engine.state import Session
+from turnlab.wording import Wording
+
+View = dict[str, Any]
+HISTORY_ROUNDS = 10
+
+
+def view(session: Session, person: Person, now: float) -> View:
+    """`phase` is lobby, choose, wait, paused or over."""
+    group = person.groups.get(person.page)
+    if (
+        not group
+        and person.page not in person.arrived
+        and person.page == session.design.first_stage(person.number)
+    ):
+        group = person.groups.get(PRACTICE)
+    shown: View = {"stage": group.stage if group else person.page, "total": _number(person.points)}
+    if person.left and (not group or group.stage == PRACTICE or person.left in ("missed", "replaced")):
+        return shown | {"phase": "over", "cause": person.left}
+    if not group:
+        return shown | {"phase": "lobby"}
+
+    seat = group.seat_of(person)
+    known_end = group.stage == PRACTICE or not session.config.continue_chance
+    shown["rounds"] = group.rounds if known_end else None
+    shown["agents"] = sum(1 for other in group.seats if other.agent)
+    if group.history:
+        shown["last"] = _result(session, group, group.round - 1, seat)
+        if session.config.show_history:
+            recent = range(max(1, group.round - HISTORY_ROUNDS), group.round)
+            shown["history"] = [_result(session, group, round, seat) for round in recent]
+    if group.over:
+        return shown | {"phase": "over", "cause": group.ended or "complete", "round": group.round - 1}
+    return shown | _open_round(session, group, seat, now)
+
+
+def _open_round(session: Session, group: Group, seat: int, now: float) -> View:
+    round, chose = group.round, group.pending.get(seat)
+    game = group.schedule.game_at(round)
+    shown: View = {
+        "round": round,
+        "phase": "paused" if session.is_paused(group) else "wait" if chose else "choose",
+    }
+    if chose:
+        shown["choice"] = chose.choice
+    if round == 1:
+        shown["briefing"] = _briefing(session, group)
+    elif game is not group.schedule.game_at(round - 1):
+        shown["changed"] = True
+    if session.config.show_table:
+        shown["table"] = [[_number(payoff) for payoff in row] for row in game.rows]
+    if advice := group.advice(round, seat):
+        shown["advice"] = advice
+        shown["charge"] = _number(group.guidance[game].charge(advice, 3 - advice))
+    if (deadline := session.deadline(group)) is not None:
+        shown["ms_left"] = max(0, int((deadline - now) * 1000))
+    return shown
+
+
+def _briefing(session: Session, group: Group) -> list[str]:
+    """The sentences of this group's conditions, which reach no other browser."""
+    sentences = conditions(session.stage_of(group.people[0], group.stage), Wording(session.opened))
+    config = session.config
+    # The instructions have given those that all groups share.
+    due = {
+        "hint": group.hint and (config.vary_hint or not config.intro),
+        "green": group.green and (config.vary_green or not config.intro),
+    }
+    return [sentence for name, sentence in sentences.items() if due[name]]
+
+
+def _result(session: Session, group: Group, round: int, seat: int) -> View:
+    result = group.result(round, seat)
+    shown: View = {"round": round, "choice": result.choice, "payoff": _number(result.payoff)}
+    if result.charge:
+        shown["charge"] = _number(result.charge)
+    if group.history[round - 1][seat].by == "timeout":
+        shown["missed"] = True
+    if session.config.show_others:
+        shown["others_on_1"] = result.n1 - (result.choice == 1)
+    if group.green:
+        shown["green"] = result.n1 in group.schedule.game_at(round).optima
+    return shown
+
+
+def _number(value: Fraction) -> int | float:
+    return value.numerator if value.denominator == 1 else float(value)

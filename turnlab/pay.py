@@ -1,0 +1,34 @@
+"""Points become money here, and nowhere else: exactly, and rounded once."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Tariff:
+    fee: Fraction
+    rate: Fraction  # money for each point
+    currency: str
+    places: int  # decimals of the currency
+
+    @property
+    def show_up_fee(self) -> Decimal:
+        return self._money(self.fee)
+
+    def bonus(self, points: Fraction) -> Decimal:
+        """Never negative, so that losses do not cut into the show-up fee."""
+        return self._money(max(points, Fraction()) * self.rate)
+
+    def pay(self, points: Fraction) -> Decimal:
+        return self.show_up_fee + self.bonus(points)
+
+    def _money(self, amount: Fraction) -> Decimal:
+        """Halves round up, in the participant's favour."""
+        return Decimal(math.floor(amount * 10**self.places + Fraction(1, 2))).scaleb(-self.places)
+
+
+def round_up(pay: Decimal, step: Decimal) -> Decimal:
+    """The next multiple of `step`, for paying in cash. A step of 0 leaves the pay as it is."""
+    return (math.ceil(pay / step) * step).quantize(pay) if step else pay

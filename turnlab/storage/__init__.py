@@ -1,0 +1,1 @@
+"""The study folder and its database, read and written without oTree."""

@@ -1,0 +1,105 @@
+"""A connection of our own to the study's SQLite file or PostgreSQL server."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psycopg2
+
+from analysis.errors import InputError
+
+DATABASE_ERRORS = (sqlite3.Error, psycopg2.Error)
+
+
+def is_postgres(address: str) -> bool:
+    return address.startswith("postgres")
+
+
+class Database:
+    """Connects on first use, and again after any failure. `address` is a PostgreSQL URL or a SQLite path."""
+
+    def __init__(
+        self, address: str, *, patience: float = 10.0, borrowed: sqlite3.Connection | None = None
+    ) -> None:
+        self.address = address
+        self.postgres = is_postgres(address)
+        self._patience = patience  # seconds to wait for another writer
+        self._borrowed = borrowed
+        self._connection: Any = borrowed
+        self._claimed = False
+
+    @contextmanager
+    def transaction(self) -> Iterator["Database"]:
+        """Leaving the block without an error means that the writes are on disk."""
+        try:
+            self._connection = self._connection or self._connect()
+            yield self
+            self._connection.commit()
+        except BaseException:
+            self.close()
+            raise
+
+    def execute(self, sql: str, values: Sequence[Any] = ()) -> list[Any]:
+        cursor = self._connection.cursor()
+        cursor.execute(sql.replace("?", "%s") if self.postgres else sql, values)
+        return cursor.fetchall() if cursor.description else []
+
+    def columns(self, table: str) -> list[str]:
+        """Empty if there is no such table."""
+        if self.postgres:
+            sql = (
+                "SELECT column_name FROM information_schema.columns "
+                "WHERE table_schema = current_schema() AND table_name = ?"
+            )
+        else:
+            sql = "SELECT name FROM pragma_table_info(?)"
+        return [name for (name,) in self.execute(sql, [table])]
+
+    def claim(self) -> None:
+        """Keep other servers off a PostgreSQL database. For SQLite, the study folder's lock does that."""
+        self.close()
+        self._claimed = True
+        with self.transaction():
+            pass
+
+    def close(self) -> None:
+        with suppress(*DATABASE_ERRORS):
+            if self._borrowed:
+                self._borrowed.rollback()
+            elif self._connection:
+                connection, self._connection = self._connection, None
+                connection.close()
+
+    def _connect(self) -> Any:
+        if not self.postgres:
+            # mode=rw: a mistyped path must not become an empty study.
+            uri = f"{Path(self.address).resolve().as_uri()}?mode=rw"
+            sqlite = sqlite3.connect(uri, uri=True, timeout=self._patience, check_same_thread=False)
+            sqlite.execute("PRAGMA synchronous = FULL")
+            sqlite.execute("PRAGMA foreign_keys = ON")
+            return sqlite
+        url = self.address.replace("+psycopg2://", "://", 1)
+        connection = psycopg2.connect(url, connect_timeout=5)
+        with connection, connection.cursor() as cursor:
+            cursor.execute("SET lock_timeout = %s", [int(self._patience * 1000)])
+            if self._claimed:
+                cursor.execute("SELECT pg_try_advisory_lock(hashtext('turnlab'))")
+            taken = self._claimed and cursor.fetchone() != (True,)
+        if taken:
+            connection.close()
+            raise InputError(
+                "Another turnlab server is using this database. Stop it, or give this one its own."
+            )
+        return connection
+
+
+@contextmanager
+def explained(database: Database) -> Iterator[None]:
+    """Turn a database's failure into a sentence, for commands."""
+    try:
+        yield
+    except DATABASE_ERRORS as error:
+        where = "the database in DATABASE_URL" if database.postgres else database.address
+        raise InputError(f"Cannot use {where}: {str(error).strip()}. Nothing was changed.") from None

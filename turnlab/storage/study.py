@@ -1,0 +1,131 @@
+"""The study folder: database, secrets, wording and backups."""
+
+import json
+import os
+import secrets
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from analysis.errors import InputError
+from turnlab.storage import versions
+from turnlab.storage.backup import copy_database
+from turnlab.storage.database import Database, explained, is_postgres
+
+DATABASE_FILE = "db.sqlite3"
+SECRETS_FILE = "secrets.json"
+_KEPT_IN_BACKUPS = (SECRETS_FILE, ".gitignore", "settings.py", "wording", "_rooms")
+
+
+class Study:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.resolve()
+        url = os.environ.get("DATABASE_URL", "")
+        if url and not is_postgres(url) and not url.startswith("sqlite"):
+            raise InputError("DATABASE_URL must be a PostgreSQL address. Unset it to use SQLite.")
+        if url.startswith("sqlite") and url.partition(":///")[2].removeprefix("./") != DATABASE_FILE:
+            raise InputError(
+                f"oTree ignores a SQLite path in DATABASE_URL. Unset it and choose the folder with --dir; "
+                f"the database is {DATABASE_FILE} in it."
+            )
+        self.database = Database(url if is_postgres(url) else str(self.folder / DATABASE_FILE))
+
+    @contextmanager
+    def served(self) -> Iterator[None]:
+        """Make the folder if need be, keep other servers out of it, and bring its format up to date."""
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = FileLock(self.folder / "server.lock")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"Another server is already running on the study in {self.folder}. "
+                "Use that one, or give this one a folder of its own with --dir."
+            ) from None
+        try:
+            with explained(self.database):
+                self._prepare()
+            yield
+        finally:
+            self.database.close()
+            lock.release()
+
+    def _prepare(self) -> None:
+        if not (self.folder / ".gitignore").exists():
+            (self.folder / ".gitignore").write_text("*\n")
+        if not self.database.postgres:
+            (self.folder / DATABASE_FILE).touch(mode=0o600)
+        if versions.is_outdated(self.database):
+            print(f"Updating the study's format. The old study is kept in {self.back_up()}.")
+            versions.migrate(self.database)
+
+    def secrets(self) -> dict[str, str]:
+        """The admin password and REST key: from oTree's variables if set, else made once for this study."""
+        path = self.folder / SECRETS_FILE
+        if not path.exists():
+            letters = "abcdefghjkmnpqrstuvwxyz23456789"  # none that look alike
+            password = "-".join("".join(secrets.choice(letters) for _ in range(4)) for _ in range(4))
+            made = {"OTREE_ADMIN_PASSWORD": password, "OTREE_REST_KEY": secrets.token_urlsafe(24)}
+            with tempfile.NamedTemporaryFile("w", dir=self.folder, delete=False) as private:
+                json.dump(made, private, indent=2)
+            Path(private.name).replace(path)
+        try:
+            stored = json.loads(path.read_text(encoding="utf-8-sig"))
+            found = {
+                name: os.environ.get(name) or stored[name]
+                for name in ("OTREE_ADMIN_PASSWORD", "OTREE_REST_KEY")
+            }
+        except (ValueError, KeyError, TypeError):
+            found = {}
+        if not found or not all(value and isinstance(value, str) for value in found.values()):
+            raise InputError(
+                f"{path} needs OTREE_ADMIN_PASSWORD and OTREE_REST_KEY. Move it away for new ones."
+            )
+        return found
+
+    @contextmanager
+    def reading(self) -> Iterator[Database]:
+        """An existing study's database, in today's format. An older one is read from a migrated copy."""
+        self._must_exist()
+        with explained(self.database), tempfile.TemporaryDirectory() as scratch:
+            database = self.database
+            if versions.is_outdated(database):
+                copy_database(database, Path(scratch, DATABASE_FILE))
+                database = Database(str(Path(scratch, DATABASE_FILE)))
+                versions.migrate(database)
+            try:
+                yield database
+            finally:
+                database.close()
+
+    def back_up(self, target: Path | None = None) -> Path:
+        """Copy the study to a new folder, which is a study too."""
+        self._must_exist()
+        if target is None:
+            (self.folder / "backups").mkdir(parents=True, exist_ok=True)
+            target = Path(
+                tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d-%H%M%S-"), dir=self.folder / "backups")
+            )
+        elif target.exists() and (target.is_file() or any(target.iterdir())):
+            raise InputError(
+                f"{target} is not an empty folder, and a backup overwrites nothing. Choose a new name."
+            )
+        target.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with explained(self.database):
+            copy_database(self.database, target / "unfinished")
+        for path in (self.folder / name for name in _KEPT_IN_BACKUPS):
+            if path.exists():
+                (shutil.copytree if path.is_dir() else shutil.copy2)(path, target / path.name)
+        (target / "unfinished").rename(target / DATABASE_FILE)
+        return target
+
+    def _must_exist(self) -> None:
+        if not self.database.postgres and not (self.folder / DATABASE_FILE).exists():
+            raise InputError(
+                f"There is no study in {self.folder}. Name the folder that the server used with --dir."
+            )
