@@ -1,0 +1,36 @@
+"""What an oTree app needs to become a turnlab experiment."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from turnlab import pages
+from turnlab.bridge import creation, install
+from turnlab.bridge.api import Player, runtime
+from turnlab.exports import questionnaire, tables
+from turnlab.exports.spreadsheet import Row
+
+install()
+
+PAGES = [pages.Consent, pages.Instructions, pages.Quiz, pages.Play, pages.Questionnaire, pages.Pay]
+
+
+def creating_session(subsession: Any) -> None:
+    if subsession.round_number == 1:
+        creation.open_log(subsession)
+
+
+def export_decisions(players: list[Player]) -> Iterator[Row]:
+    return _from_log("decisions", players)
+
+
+def export_events(players: list[Player]) -> Iterator[Row]:
+    return _from_log("events", players)
+
+
+def export_questionnaire(players: list[Player]) -> Iterator[Row]:
+    return questionnaire.rows(players)
+
+
+def _from_log(table: str, players: list[Player]) -> Iterator[Row]:
+    codes = list(dict.fromkeys(player.session.code for player in players))
+    return tables.rows(runtime.lab.database, table, codes) if codes else iter(())

@@ -1,0 +1,103 @@
+"""Repairs to oTree's admin: users' text stays text, nothing calls the internet, and fields are explained."""
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import otree
+from otree import export
+from otree.common2 import static_files_app
+from otree.session import SessionConfig
+from otree.templating import filters, ibis_loader, template
+from otree.views import admin, participant
+from starlette.responses import PlainTextResponse
+
+from turnlab.bridge.creation import app_of
+from turnlab.config import FIELDS
+from turnlab.exports import spreadsheet
+from turnlab.presets import APPS, app_folder
+
+_PACKAGE = Path(__file__).parents[1]
+TEMPLATE_EDITS = {
+    "otree/SessionPayments.html": [('{{ p.label || "" }}', "{{ p.label|text }}")],
+    "otree/Sessions.html": [("{{ s.label }}", "{{ s.label|text }}")],
+    "otree/Session.html": [("> Report</a>", "> Control room</a>")],
+    "otree/SessionMonitor.html": [
+        (
+            '<small id="msg-refreshed"',
+            "<p><small>Advancing skips neither consent nor a running game. To end a game or replace a "
+            'player, use the control room.</small></p><small id="msg-refreshed"',
+        )
+    ],
+    "otree/includes/CreateSessionForm.html": [
+        ("Must be a multiple of {{ config.get_lcm() }}", "{{ config|seating }}"),
+        ("'<pre>' + data.traceback + '</pre>'", "$('<pre class=\"m-0\">').text(data.traceback.trim())"),
+    ],
+    "otree/includes/RoomParticipantLinks.html": [
+        (
+            "These URLs will stay constant for new sessions,\n      even if the database is recreated.",
+            "These links last as long as the study and its password. Open one at each seat, or print "
+            '<a href="/turnlab/seats?room={{ room.name }}">seat cards</a>.',
+        )
+    ],
+}
+
+_Template = template.Template
+_monitor_rows = export.get_rows_for_monitor
+_field_html = SessionConfig.editable_field_html
+_join = participant.SessionWideLink.get
+
+
+def install() -> None:
+    ibis_loader.dirs += (_PACKAGE / "templates", *(app_folder(app).parent for app in APPS))
+    static_files_app.all_directories.append(str(_PACKAGE / "static"))
+    filters.register("text")(lambda value: "" if value is None else escape(str(value)))
+    filters.register("seating")(_seating)
+    template.Template = _edited_template
+    export.get_rows_for_monitor = _escaped_monitor_rows
+    export._export_csv = lambda file, rows: spreadsheet.write(rows, file)
+    SessionConfig.editable_field_html = _explained_field
+    participant.SessionWideLink.get = _join_own_seat
+    # The Server Check page would hold the lock while it waits for a package index.
+    admin.get_installed_and_pypi_version = lambda: {
+        "installed": otree.__version__,
+        "newest": otree.__version__,
+    }
+
+
+def _edited_template(source: str, name: str, template_type: str) -> Any:
+    for old, new in TEMPLATE_EDITS.get(name, ()):
+        source = source.replace(old, new)
+    return _Template(source, name, template_type=template_type)
+
+
+def _escaped_monitor_rows(participants: Any) -> list[dict[str, Any]]:
+    return [row | {"label": row["label"] and escape(row["label"])} for row in _monitor_rows(participants)]
+
+
+def _seating(config: Any) -> str:
+    if app_of(config):
+        return f"As configured, a multiple of {config['num_demo_participants']}."
+    return f"Must be a multiple of {config.get_lcm()}"
+
+
+def _explained_field(config: Any, name: str) -> str:
+    html: str = _field_html(config, name)
+    if name not in FIELDS or not app_of(config):
+        return html
+    meaning = f'<div class="form-text">{escape(FIELDS[name].metadata["meaning"])}</div>'
+    return html.replace("<input ", f"<input aria-label='{name}' ").replace("</td>", f"{meaning}</td>")
+
+
+def _join_own_seat(view: Any, request: Any) -> Any:
+    """oTree gives a seat to anybody who names its label. Only the browser that took it may come back."""
+    label, link = request.query_params.get("participant_label"), request.path_params["anonymous_code"]
+    if label:
+        session = participant.db.get_or_404(participant.Session, _anonymous_code=link)
+        key, own = f"seats_{session.code}", request.session.get(f"seats_{session.code}", [])
+        if label not in own and app_of(session.config) and session.pp_set.filter_by(label=label).count():
+            return PlainTextResponse(
+                "This label is in use in another browser. Please ask the experimenter.", 403
+            )
+        request.session[key] = [*(each for each in own if each != label), label[:100]][-8:]
+    return _join(view, request)

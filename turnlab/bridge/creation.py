@@ -1,0 +1,136 @@
+"""Creating a session: check everything first, and leave nothing half made."""
+
+import platform
+import secrets
+import time
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+import otree.session
+from otree import common, settings
+from otree.channels import consumers
+from otree.database import db
+from otree.models import Session
+from otree.views import rest
+
+from analysis.errors import InputError
+from turnlab.bridge.runtime import runtime
+from turnlab.config import FIELDS, Config, checked, unknown_field
+from turnlab.design import Design
+from turnlab.presets import APPS
+from turnlab.records import Opened
+from turnlab.wording.files import study_texts
+
+_create_session = otree.session.create_session
+_receive_form = consumers.WSCreateSession.post_receive_json
+_respond = consumers.WSCreateSession.send_response_to_browser
+_REFUSED = "CreateSessionInvalidArgs"
+
+
+def install() -> None:
+    otree.session.create_session = rest.create_session = create_session
+    consumers.WSCreateSession.post_receive_json = _check_form
+    consumers.WSCreateSession.send_response_to_browser = _respond_plainly
+
+
+def app_of(config: Mapping[str, Any]) -> str | None:
+    return next((app for app in config["app_sequence"] if app in APPS), None)
+
+
+def create_session(session_config_name: str, **options: Any) -> Any:
+    try:
+        _check(session_config_name, options)
+    except InputError as error:
+        raise otree.session.CreateSessionInvalidArgs(str(error)) from None
+    newest = db.query(Session.id).order_by(Session.id.desc()).limit(1).scalar() or 0
+    try:
+        return _create_session(session_config_name, **options)
+    except Exception:
+        # oTree commits as it goes, and its own clean-up is rolled back with the error.
+        db.rollback()
+        db.query(Session).filter(Session.id > newest).delete(synchronize_session=False)
+        db.commit()
+        raise
+
+
+def _check(name: str, options: dict[str, Any]) -> None:
+    preset = otree.session.SESSION_CONFIGS_DICT.get(name)
+    if not preset or not (app := app_of(preset)):
+        return
+    if set(APPS) <= set(preset["app_sequence"]):
+        raise InputError(f"app_sequence may hold only one of {' and '.join(APPS)}.")
+    changes = dict(options.get("modified_session_config_fields") or {})
+    for field, value in changes.items():
+        if field in FIELDS:
+            changes[field] = checked(field, value)
+        elif field not in preset and field != "use_browser_bots":
+            raise unknown_field(field)
+    options["modified_session_config_fields"] = changes
+    design = Design(Config.read(preset | changes))
+    if len(design.stages) > common.get_builtin_constant(app, "num_rounds"):
+        raise InputError(f"merged_payoffs must be none: {app} has only one stage.")
+    count = options["num_participants"] = options.get("num_participants", 0)
+    if count is None:
+        count = options["num_participants"] = design.last_stage.people
+    if type(count) is not int or not 1 <= count <= 5000:
+        raise InputError(f"num_participants must be a whole number from 1 to 5,000, not {str(count)[:20]}.")
+    design.check_participants(count)
+    if (room := options.get("room_name")) is not None and room not in consumers.ROOM_DICT:
+        raise InputError(f"room_name must be one of {', '.join(consumers.ROOM_DICT)}.")
+    study_texts(runtime.study, app, design.config.language)
+
+
+def open_log(subsession: Any) -> None:
+    """Store all that the session's play depends on, so that later changes to files cannot alter it."""
+    session, app = subsession.session, subsession.get_folder_name()
+    config = Config.read(session.config)
+    config = replace(config, seed=config.seed or secrets.randbelow(2**48) + 1)
+    opened = Opened(
+        at=time.time(),
+        code=session.code,
+        app=app,
+        name=session.config["name"],
+        participants=session.num_participants,
+        config=asdict(config),
+        wording=study_texts(runtime.study, app, config.language),
+        currency=settings.REAL_WORLD_CURRENCY_CODE,
+        places=settings.REAL_WORLD_CURRENCY_DECIMAL_PLACES,
+        demo=bool(session.is_demo),
+        versions={"python": platform.python_version()}
+        | {name: _version(name) for name in ("turnlab", "otree", "numpy")},
+    )
+    db.commit()
+    runtime.lab.open(opened)
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:  # a Procfile host runs the checkout without installing it
+        return "checkout"
+
+
+async def _check_form(consumer: Any, form: dict[str, Any]) -> None:
+    """oTree would cut 2.5 rounds down to 2, and drop the connection at a word."""
+    name = form.get("session_config", "")
+    preset = otree.session.SESSION_CONFIGS_DICT.get(name)
+    try:
+        for field in FIELDS if preset and app_of(preset) else ():
+            if FIELDS[field].type is not bool and (typed := form.get(f"{name}.{field}", "")) != "":
+                checked(field, typed)
+        if not str(form.get("num_participants", "")).strip().lstrip("0").isdecimal():
+            raise InputError("The number of participants (num_participants) must be a whole number from 1.")
+    except InputError as error:
+        await _respond_plainly(
+            consumer, {"error": f"Failed to create session: {error}", "traceback": _REFUSED}
+        )
+    else:
+        await _receive_form(consumer, form)
+
+
+async def _respond_plainly(consumer: Any, response: dict[str, Any]) -> None:
+    if _REFUSED in response.get("traceback", ""):
+        response = response | {"traceback": " "}  # oTree's page shows an error only if it has one
+    await _respond(consumer, response)

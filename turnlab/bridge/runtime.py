@@ -1,0 +1,59 @@
+"""The one lab of this process, and the lock that it shares with oTree."""
+
+import asyncio
+import os
+from functools import cached_property
+from pathlib import Path
+
+from otree import database
+from otree.middleware import lock2
+
+from turnlab.hub import Hub
+from turnlab.lab import Lab
+from turnlab.storage.database import Database, is_postgres
+
+# Waiting longer for another writer would freeze the server. Browsers retry instead.
+_PATIENCE_SECONDS = 0.2
+
+
+class BehindPlay:
+    """oTree's lock for everything but play. Only one such task queues for it, so a choice is always next."""
+
+    def __init__(self) -> None:
+        self._turnstile = asyncio.Lock()
+
+    async def __aenter__(self) -> None:
+        await self._turnstile.acquire()
+        try:
+            await asyncio.sleep(0)  # let choices that have just come in reach the queue
+            await lock2.acquire()
+        except BaseException:
+            self._turnstile.release()
+            raise
+
+    async def __aexit__(self, *_: object) -> None:
+        lock2.release()
+        self._turnstile.release()
+
+
+class Runtime:
+    def __init__(self) -> None:
+        self.lock = BehindPlay()
+        self.in_memory: bool = database.IN_MEMORY
+        self.study = Path(folder) if (folder := os.environ.get("TURNLAB_STUDY")) else None
+
+    @cached_property
+    def lab(self) -> Lab:
+        if self.in_memory:
+            return Lab(Database("memory", borrowed=database.sqlite_mem_conn))
+        address = os.environ.get("DATABASE_URL", "")
+        if not is_postgres(address):
+            address = database.sqlite_disk_conn.execute("PRAGMA database_list").fetchone()[2]
+        return Lab(Database(address, patience=_PATIENCE_SECONDS))
+
+    @cached_property
+    def hub(self) -> Hub:
+        return Hub(self.lab, lock2)
+
+
+runtime = Runtime()

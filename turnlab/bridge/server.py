@@ -1,0 +1,94 @@
+"""Start oTree in this process, on a study folder. There is no worker process that could be left behind."""
+
+import asyncio
+import gc
+import logging
+import os
+import socket
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from uvicorn.main import Config, Server
+from uvicorn.protocols.websockets.websockets_impl import WebSocketProtocol
+
+from turnlab.limits import MAX_MESSAGE_BYTES
+from turnlab.presets import APPS
+from turnlab.storage import versions
+from turnlab.storage.study import Study
+
+
+class _Socket(WebSocketProtocol):
+    """Notices a vanished browser in seconds, and spends neither time nor memory on compression."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.available_extensions: list[Any] = []
+        self.max_size = 4 * MAX_MESSAGE_BYTES
+        self.ping_interval, self.ping_timeout, self.close_timeout = 5, 10, 1
+        self.logger = logging.getLogger("websockets.server")
+
+
+class _Server(Server):
+    async def shutdown(self, sockets: Any = None) -> None:
+        # Since Python 3.12, closing a listener waits for its connections, which uvicorn ends only afterwards.
+        for server in self.servers:
+            server.close()
+        for connection in list(self.server_state.connections):
+            connection.shutdown()
+        try:
+            await asyncio.wait_for(super().shutdown(sockets), timeout=5)
+        except TimeoutError:
+            logging.getLogger(__name__).warning("Stopped with a download still under way.")
+
+
+def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[str], None]) -> None:
+    """`project` holds settings.py. `ready` is given the solo link's path."""
+    _set_up_otree(study, project)
+    from otree import database
+    from otree.asgi import app
+
+    from turnlab.bridge import connection, routes
+    from turnlab.bridge.runtime import runtime
+
+    connection.add_missing_columns(study)
+    study.database.close()
+    runtime.lab.database.claim()
+    config = Config(app, ws=_Socket, log_config=None, log_level="warning", access_log=False)
+    server = _Server(config)
+    gc.freeze()  # a full collection of all that was imported would pause play
+    ready(routes.solo_path())
+    asyncio.run(server.serve(sockets=[listener]))
+    # The last connection to close folds SQLite's write-ahead log back into the one file.
+    runtime.lab.database.close()
+    database.sqlite_disk_conn.close()
+
+
+def _set_up_otree(study: Study, project: Path) -> None:
+    os.environ.update(study.secrets(), OTREE_PRODUCTION="1", TURNLAB_STUDY=str(study.folder))
+    for name in ("OTREE_IN_MEMORY", "OTREE_EPHEMERAL", "OTREE_SKIP_CSRF", "USE_TIMEOUT_WORKER"):
+        os.environ.pop(name, None)
+    if not study.database.postgres:
+        os.environ.pop("DATABASE_URL", None)
+    os.chdir(project)
+    sys.path.insert(0, str(project))
+    from otree import settings
+
+    # Whatever settings.py says, the admin is locked.
+    settings.AUTH_LEVEL, settings.DEBUG = "STUDY", False
+    settings.ADMIN_PASSWORD = os.environ["OTREE_ADMIN_PASSWORD"]
+    settings.SECRET_KEY = versions.secret_key(study.database)
+
+    os.chdir(study.folder)  # oTree opens ./db.sqlite3 when this module is imported
+    from otree import common, database, main  # noqa: F401
+
+    os.chdir(project)
+    Path("_static").mkdir(exist_ok=True)
+    # oTree looks for each app's folder in the working directory, but ours may be installed elsewhere.
+    is_noself = common.is_noself
+    common.is_noself = lambda app: app in APPS or is_noself(app)
+    main.setup()
+    from turnlab.bridge import install
+
+    install()
