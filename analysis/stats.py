@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 
 
 class Estimate(NamedTuple):
-    """A value with its 95% interval; NaN where the data give none."""
+    """A value with its 95% interval; NaN where the data give none, as when no two groups differ."""
 
     value: float
     low: float = nan
@@ -53,7 +53,7 @@ def mean(values: ArrayLike, *, within: tuple[float, float] = (-np.inf, np.inf)) 
     if len(sample) < 2:
         return Estimate(float(sample[0]) if len(sample) else nan)
     value, low, high = _student(sample.mean(), sample.std(ddof=1) / sqrt(len(sample)), len(sample) - 1)
-    return Estimate(value, max(low, within[0]), min(high, within[1]))
+    return Estimate(value, *np.clip([low, high], *within).tolist())
 
 
 def ratio_of_sums(top: ArrayLike, bottom: ArrayLike) -> Estimate:
@@ -66,7 +66,7 @@ def ratio_of_sums(top: ArrayLike, bottom: ArrayLike) -> Estimate:
     if len(x) < 2:
         return Estimate(ratio)
     _, low, high = _student(ratio, (y - ratio * x).std(ddof=1) / sqrt(len(x)) / x.mean(), len(x) - 1)
-    return Estimate(ratio, max(low, 0.0), high)
+    return Estimate(ratio, float(np.maximum(low, 0)), high)
 
 
 def compare_shares(first: ArrayLike, second: ArrayLike) -> tuple[Estimate, float]:
@@ -89,7 +89,7 @@ def compare_means(first: ArrayLike, second: ArrayLike) -> tuple[Estimate, float]
     sizes = np.array([len(a), len(b)])
     variances = np.array([a.var(ddof=1), b.var(ddof=1)]) / sizes
     if variances.sum() == 0:
-        return Estimate(gap, gap, gap), _mann_whitney(a, b)
+        return Estimate(gap), _mann_whitney(a, b)
     freedom = variances.sum() ** 2 / (variances**2 / (sizes - 1)).sum()
     return _student(gap, sqrt(variances.sum()), freedom), _mann_whitney(a, b)
 
@@ -127,6 +127,8 @@ def holm(p_values: ArrayLike) -> Floats:
 
 
 def _student(value: float, error: float, freedom: float) -> Estimate:
+    if error <= 1e-12 * abs(value):
+        return Estimate(float(value))
     reach = float(stats.t.ppf(_UPPER_QUANTILE, freedom) * error)
     return Estimate(float(value), float(value) - reach, float(value) + reach)
 

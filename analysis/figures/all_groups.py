@@ -21,10 +21,11 @@ MOST_NAMED = 60  # groups that get a label
 MOST_ROWS = 2000
 _MOST_CELLS = (400, 900)  # finer than this cannot be printed, so cells are averaged
 _STATES = {
-    "Optimum, roles changed": "#0b5c94",
+    "Optimum, new roles": "#0b5c94",
     "Optimum": "#8fc7e8",
-    "Too many chose 1": "#eceef0",
-    "Too few chose 1": "#eeb04a",
+    "Equilibrium": "#e9ecef",
+    "Too many chose 1": "#dd8452",
+    "Too few chose 1": "#f5cf7d",
 }
 _NOT_PLAYED = len(_STATES)
 
@@ -50,7 +51,7 @@ def overview(ax: Axes, data: Measured, *, conditions: Conditions = None) -> Axes
     if named:
         ax.hlines(places[1:] - 0.5, 0.5, rounds + 0.5, color="white", linewidth=1.6)
         ax.plot(onsets, places, linestyle="none", clip_on=False, **_ONSET)
-        ax.set_yticks(places, [style.plain(name, 24) for name in groups["group"]], fontsize=6.5)
+        ax.set_yticks(places, [style.plain(name, 32) for name in groups["group"]], fontsize=6.5)
     else:
         ax.plot(np.insert(onsets, starts, np.nan), np.insert(places, starts, 0), color=style.INK, linewidth=1)
         ax.set(yticks=[], ylabel=f"{len(order):,} groups, by onset")
@@ -65,7 +66,15 @@ def overview(ax: Axes, data: Measured, *, conditions: Conditions = None) -> Axes
     onset = Line2D([], [], linestyle="none", **_ONSET) if named else Line2D([], [], color=style.INK, lw=1)
     onset.set_label("Onset")
     handles = [*keys, onset] if groups["onset"].notna().any() else keys
-    ax.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, **style.TIGHT_LEGEND)
+    wide = ax.bbox.width > 4.5 * ax.figure.dpi
+    ax.legend(
+        handles=handles,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        handlelength=1,
+        ncols=6 if wide else 2,
+        **style.TIGHT_LEGEND,
+    )
     return style.round_axis(ax, rounds)
 
 
@@ -80,8 +89,9 @@ def _states(measures: Measures, rows: NDArray[np.intp]) -> NDArray[np.int8]:
         swapped = np.zeros_like(board.optimal)
         swapped[:, 1:] = board.optimal[:, 1:] & board.optimal[:, :-1] & board.changed.any(axis=0)
         nearest = np.array([_nearest(game.optima, play.players) for game in board.games])
-        too_many = board.n1 > nearest[play.schedule.index(play.rounds), board.n1]
-        found = np.select([swapped, board.optimal, too_many], [0, 1, 2], 3)
+        stable = np.array([np.isin(np.arange(play.players + 1), game.equilibria) for game in board.games])
+        cell = play.schedule.index(play.rounds), board.n1
+        found = np.select([swapped, board.optimal, stable[cell], board.n1 > nearest[cell]], [0, 1, 2, 3], 4)
         states[place.get_indexer(pd.Index(members)), : play.rounds] = found
     return states
 

@@ -68,7 +68,7 @@ def cumulative_payoff(ax: Axes, data: Measured, group: int | str = 0) -> Axes:
     run = run_of(data, group)
     earned = run.board.payoff[:, 0] - (0 if run.play.charges is None else run.play.charges[0].T)
     _by_player(ax, np.arange(1, run.play.rounds + 1), earned.cumsum(axis=1))
-    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
     ax.yaxis.set_major_formatter(style.short_number)
     ax.set_ylabel("Cumulative payoff")
     return _over_rounds(ax, run)
@@ -105,7 +105,7 @@ def _by_player(ax: Axes, rounds: NDArray[np.integer], values: Floats) -> None:
     for seat, (line, colour, dashes) in enumerate(looks, 1):
         label = f"Player {seat}" if len(values) <= _MOST_NAMED else None
         ax.plot(rounds, line, color=colour, linestyle=dashes, linewidth=1.1, label=label)
-    ax.grid(axis="y")
+    ax.grid(True, axis="y")
 
 
 def _over_rounds(ax: Axes, run: Run) -> Axes:

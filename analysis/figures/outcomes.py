@@ -49,7 +49,7 @@ def payoff_distribution(
     ax.set(xlabel="Mean payoff per round", ylabel="Players")
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    ax.grid(axis="y")
+    ax.grid(True, axis="y")
     style.legend(ax, loc="best")
     return ax
 

@@ -42,7 +42,7 @@ class SideBySide:
             mark.remove()
         for (top, middle, bottom), (data, row, title, remark) in zip(self._columns, runs, strict=True):
             for ax, panel in (top, decisions), (middle, n1):
-                panel(ax, data, row).set(xlabel="", xticks=[])
+                panel(ax, data, row).xaxis.set_visible(False)
             top.spines["bottom"].set_visible(False)
             bottom.relim()
             bottom.set_autoscaley_on(True)

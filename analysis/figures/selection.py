@@ -81,7 +81,7 @@ def run_of(data: Measured, group: int | str) -> Run:
 
 @dataclass(frozen=True)
 class Sample:
-    """The groups behind a condition's statistics, and how to draw them. The label is empty if it is drawn alone."""
+    """The groups behind a condition's statistics, and their look. Drawn alone, it has no label."""
 
     label: str
     groups: pd.DataFrame

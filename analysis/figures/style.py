@@ -112,7 +112,7 @@ def round_axis(ax: Axes, rounds: int) -> Axes:
 def share_axis(ax: Axes, label: str) -> None:
     ax.set(ylim=(-0.02, 1.02), ylabel=label)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.grid(axis="y")
+    ax.grid(True, axis="y")
 
 
 def short_number(value: float, _position: float) -> str:

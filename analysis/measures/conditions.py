@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -74,11 +75,11 @@ def people(players: pd.DataFrame) -> NDArray[np.int64]:
     return np.asarray(players.groupby(key, sort=False, dropna=False).ngroup(), np.int64)
 
 
-def stage_order(stages: pd.Series) -> NDArray[np.int64]:
-    """Each stage's place in time: by number, or else as they first appear."""
-    numbers = pd.to_numeric(stages, errors="coerce")
-    codes, _ = pd.factorize(stages) if numbers.isna().any() else pd.factorize(numbers, sort=True)
-    return codes.astype(np.int64)
+def stage_numbers(stages: pd.Series) -> pd.Series | None:
+    """The stages' order in time, which is known only if they are whole numbers."""
+    return (
+        pd.to_numeric(stages) if all(re.fullmatch("[0-9]{1,9}", stage) for stage in stages.unique()) else None
+    )
 
 
 def _phases(play: Play, rounds: int) -> list[tuple[int, Game]]:

@@ -40,7 +40,7 @@ def tabulate(
     row = group_of_players(groups)
     players = pd.concat([groups[[*IDS, "cooperation"]].iloc[row].reset_index(drop=True), players], axis=1)
     players.insert(1, "player", players.pop("player"))
-    groups["experienced"] = np.bincount(row, _cooperated_before(players), len(groups)).astype(np.int64)
+    groups["experienced"] = pd.array(np.bincount(row, _cooperated_before(players), len(groups)), "Int64")
     return groups, players
 
 
@@ -126,9 +126,12 @@ def _responder(s: Floats) -> NDArray[np.object_]:
     return np.asarray(np.array([None, "direct", "contrarian", "random"], object)[kind])
 
 
-def _cooperated_before(players: pd.DataFrame) -> NDArray[np.bool_]:
+def _cooperated_before(players: pd.DataFrame) -> Floats:
+    """1 or 0 for each player; missing if the order of the stages is unknown."""
     if players["stage"].nunique() == 1:
-        return np.zeros(len(players), np.bool_)
-    stage = pd.Series(conditions.stage_order(players["stage"]))
+        return np.zeros(len(players))
+    stage = conditions.stage_numbers(players["stage"])
+    if stage is None:
+        return np.full(len(players), np.nan)
     first = stage.where(players["cooperation"] != "none").groupby(conditions.people(players)).transform("min")
-    return (first < stage).to_numpy(np.bool_)
+    return np.asarray(first < stage, np.float64)

@@ -81,8 +81,8 @@ class Measures:
         for rows, what in (short & ~alone, "Statistics by condition"), (alone, "Cooperation rates"):
             if rows.any():
                 notes.append(
-                    f"{what} leave out {_named(groups[rows])} with under {self.criterion.min_rounds} rounds, "
-                    "too few to show that cooperation persists."
+                    f"{what} leave out {_named(groups[rows])}, with under {self.criterion.min_rounds} "
+                    "rounds, too few to show that cooperation persists."
                 )
         return tuple(notes)
 
@@ -126,4 +126,5 @@ def measure(
 
 
 def _named(groups: pd.DataFrame) -> str:
-    return f"{counted(len(groups), 'group')} ({listed(groups['group'].unique().tolist())})"
+    ids = listed(groups["group"].unique().tolist())
+    return f"group {ids}" if len(groups) == 1 else f"{len(groups):,} groups ({ids})"

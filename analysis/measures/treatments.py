@@ -151,4 +151,5 @@ def _tests(first: pd.DataFrame, second: pd.DataFrame, criterion: Criterion) -> I
         constant = name == "fairness" and (first[name] == 1).all() and (second[name] == 1).all()
         if first[name].notna().any() and second[name].notna().any() and not constant:
             gap, p = stats.compare_means(first[name], second[name])
-            yield name, "Mann-Whitney", *gap, p
+            widest = np.ptp(_MEANS[name])
+            yield name, "Mann-Whitney", *np.clip(gap, -widest, widest), p

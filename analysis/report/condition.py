@@ -13,7 +13,6 @@ import pandas as pd
 
 from analysis.figures.selection import plays_of
 from analysis.games import Game
-from analysis.measures.conditions import stage_order
 from analysis.measures.results import Measures
 from analysis.measures.summary import payoff_span
 from analysis.measures.treatments import averaged, by_condition
@@ -108,7 +107,9 @@ def conditions_of(measures: Measures) -> list[Condition]:
     """By treatment and stage, with people before the groups that were set apart from them."""
     members, table = by_condition(measures.groups), measures.treatments
     treatment = pd.factorize(table["treatment"], use_na_sentinel=False)[0]
-    order = np.lexsort((table["played_by"] != "people", stage_order(table["stage"]), treatment))
+    order = np.lexsort(
+        (table["played_by"] != "people", pd.factorize(table["stage"], sort=True)[0], treatment)
+    )
     return [
         Condition(measures, row, members[row["condition"]]) for row in table.iloc[order].to_dict("records")
     ]

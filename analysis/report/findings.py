@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from math import isnan
 
 from analysis import paper
+from analysis.games import format_number
 from analysis.measures.treatments import judged
 from analysis.report.condition import Condition, largest
 from analysis.report.page import Tiles
@@ -38,8 +39,10 @@ def findings(conditions: list[Condition], whole: Condition | None) -> list[Findi
             ("Who cooperates.", predictors(whole)),
             ("Guidance.", "" if pooled else guidance(whole)),
         ]
+    else:
+        found.append(("In all.", _in_all(conditions)))
     for c in largest(others, _MOST_TOLD):
-        optimal = f"{c.stated('efficiency')} of rounds were optimal."
+        optimal = f"Play was optimal in {c.stated('efficiency')} of rounds."
         found.append(
             (f"{c.name}:", " ".join(filter(None, [cooperation(c, brief=True), optimal, guidance(c)])))
         )
@@ -51,13 +54,26 @@ def findings(conditions: list[Condition], whole: Condition | None) -> list[Findi
     return [(lead, text) for lead, text in found if text]
 
 
+def _in_all(conditions: list[Condition]) -> str:
+    main = [c for c in conditions if c.row["played_by"] == "people"] or conditions
+    cooperated, cases = sum(c.cooperated for c in main), sum(c.row["judged"] for c in main)
+    simulated = all(c.row["played_by"] == "simulated" for c in main)
+    groups = counted(cases, "simulated " * simulated + "group") + " of people" * (len(main) < len(conditions))
+    once = ", counting a group once for each stage" * (len({c.row["stage"] for c in main}) > 1)
+    text = f"{cooperated:,} of {groups} reached persistent cooperation{once}. " * bool(cases)
+    return f"{text}The conditions differ in stage, game or kind of player, so each has its own statistics."
+
+
 def tiles(condition: Condition) -> Tiles:
     row, shown = condition.row, []
     if row["judged"]:
         share = f"{condition.cooperated:,} of {row['judged']:,}"
-        shown.append((share, f"{condition.noun}s cooperated", condition.stated("cooperating")))
+        if row["judged"] < 100:
+            shown.append((share, "cooperated", condition.stated("cooperating")))
+        else:
+            shown.append((condition.value("cooperating"), "cooperated", condition.interval("cooperating")))
     if condition.cooperated:
-        shown.append((f"{row['median_onset']:,g}", "median onset round", "among those that did"))
+        shown.append((f"{row['median_onset']:,g}", "median onset", "round, among those that did"))
     names = {"efficiency": "optimal rounds", "fairness": "fairness", "mean_payoff": "points a round"}
     shown += [
         (condition.value(m), name, condition.interval(m)) for m, name in names.items() if condition.has(m)
@@ -101,13 +117,15 @@ def payoffs(condition: Condition) -> str:
     if not condition.has("payoff_gain"):
         return ""
     gain, (early, late) = condition.estimate("payoff_gain"), condition.periods
-    verb = "rose" if gain.low > 0 else "fell" if gain.high < 0 else "went"
-    text = (
-        f"The mean payoff {verb} from {condition.value('early_payoff')} in {early} to "
-        f"{condition.value('late_payoff')} in {late}"
+    before, after = (
+        f"{condition.value('early_payoff')} in {early}",
+        f"{condition.value('late_payoff')} in {late}",
     )
-    if not isnan(gain.low):
-        text += f", a change of {condition.stated('payoff_gain')}" + " that may be chance" * (verb == "went")
+    change = "" if isnan(gain.low) else f", a change of {condition.stated('payoff_gain')}"
+    if gain.low > 0 or gain.high < 0:
+        text = f"The mean payoff {'rose' if gain.low > 0 else 'fell'} from {before} to {after}{change}"
+    else:
+        text = f"The mean payoff was {before} and {after}{change}{' that may be chance' * bool(change)}"
     if len(condition.games) > 1:
         return f"{text}. The payoff table changed too, so this is not learning alone."
     return f"{text}. The best that a group can average is {condition.points(float(condition.games[0].best))}."
@@ -134,10 +152,15 @@ def predictors(condition: Condition) -> str:
     table = condition.measures.predictors
     tested = table[(table["condition"] == condition.name) & table["p"].notna()].set_index("measure")
     sentences = []
-    for name, meaning in ("Z", "changing after a zero payoff"), ("S", "changing after losses, not gains"):
+    zero = (
+        f"a payoff of {format_number(condition.games[0].zero)}"
+        if len(condition.games) == 1
+        else "a zero payoff"
+    )
+    for name, meaning in ("Z", f"changing after {zero}"), ("S", "changing after losses, not gains"):
         if name in tested.index:
             test = tested.loc[name].to_dict()
-            verdict = "a difference" if test["p"] < _LEVEL else "no clear difference"
+            verdict = "a significant difference" if test["p"] < _LEVEL else "no clear difference"
             sentences.append(
                 f"{name} ({meaning}) averaged {decimal(test['mean_cooperating'])} in {condition.noun}s that "
                 f"came to cooperate and {decimal(test['mean_others'])} in the others: {verdict} "
@@ -216,7 +239,9 @@ def _beside_paper(conditions: list[Condition]) -> str:
             f"{paper.PAIRS} pairs ({percent(paper.COOPERATING_PAIRS / paper.PAIRS)}) of this game."
         )
         if any(c.averaged["rounds"].min() < paper.ROUNDS for c in pairs):
-            sentences.append(f"Its pairs all had {paper.ROUNDS} rounds or more; here, not all did.")
+            sentences.append(
+                f"Its pairs had {paper.ROUNDS} rounds or more, while some or all here had fewer."
+            )
     if any(c.row["game"] == paper.FOUR_GAME for c in conditions):
         sentences.append(
             f"The paper's groups of four rarely took turns within {paper.ROUNDS} rounds, but always did when "

@@ -15,7 +15,7 @@ from analysis.figures import style
 from analysis.figures.all_groups import by_onset
 from analysis.figures.panels import SideBySide
 from analysis.figures.selection import plays_of, spread
-from analysis.measures.conditions import people, stage_order
+from analysis.measures.conditions import people, stage_numbers
 from analysis.measures.frames import group_of_players
 from analysis.measures.results import Measures
 from analysis.play import Dataset
@@ -52,8 +52,8 @@ def group_section(conditions: list[Condition], most: int, seed: int) -> Section:
                 "Each group stands beside one simulated run of the learning model, with the paper's "
                 "parameters, in the same game. A run shows what the model's play looks like; it does not "
                 f"predict that group.{unguided} {run_key(groups.loc[rows])} The dashed vertical line is the "
-                "onset. Player 1's payoff is the solid blue "
-                f"line.{_selection(rows, groups, '--draw-groups sets the number')}"
+                "onset. Players are numbered in the order of players.csv, and the first one's payoff is "
+                f"the solid blue line.{_selection(rows, groups, '--draw-groups sets the number')}"
             )
         )
         blocks += _runs(measures, rows, seed)
@@ -81,9 +81,10 @@ def merger_charts(measures: Measures) -> Iterator[Chart]:
 
 def _mergers(measures: Measures) -> list[tuple[int, list[int]]]:
     players = measures.players
-    if players["stage"].nunique() == 1:
+    stages = stage_numbers(players["stage"])
+    if stages is None or stages.nunique() == 1:
         return []
-    seats = pd.DataFrame({"row": group_of_players(measures.groups), "stage": stage_order(players["stage"])})
+    seats = pd.DataFrame({"row": group_of_players(measures.groups), "stage": stages})
     seats["earlier"] = (
         seats.assign(person=people(players)).sort_values("stage").groupby("person")["row"].shift()
     )

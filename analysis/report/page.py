@@ -71,12 +71,15 @@ class Chart:
         """Draws the figure now. If not `numbered`, the caption is only its text for screen readers."""
         drawn = {}
         with styled():
+            # Left to `savefig`, the layout would cost an extra drawing of the figure for each format.
+            if engine := figure.get_layout_engine():
+                engine.execute(figure)
+                figure.set_layout_engine(None)
             for ending, metadata in _UNDATED.items():
                 if pdf or ending == "svg":
                     buffer = io.BytesIO()
                     figure.savefig(buffer, format=ending, metadata=metadata, dpi=200)
                     drawn[ending] = buffer.getvalue()
-                    figure.set_layout_engine(None)  # laid out once; doing it again doubles the time
         return cls(name, caption, drawn, figure.get_figwidth(), numbered)
 
 
@@ -199,13 +202,15 @@ def _inline(chart: Chart, prefix: str) -> str:
     svg = chart.files["svg"].decode()
     opening, _, content = svg[svg.index("<svg") :].partition(">")
     box = opening.partition('viewBox="')[2].partition('"')[0]
-    content = re.sub(
-        r"<[^>]*>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0]), content
-    )
-    # A hundredth of a point is finer than any printer, and the page gets a third smaller.
-    content = re.sub(
-        r' d="[ML][^"<>]*"', lambda path: re.sub(r"(\.\d\d)\d+| (?=\n)", r"\1", path[0]), content
-    )
+    pieces = re.split(r"(>[^<>]*</text>)", content)
+    pieces[::2] = [_tidied(markup, prefix) for markup in pieces[::2]]
     width = min(100, round(100 * chart.width / WIDTH))
     label = escape(chart.caption.partition(". ")[0])
-    return f'<svg viewBox="{box}" role="img" aria-label="{label}" style="width:{width}%">{content}'
+    return f'<svg viewBox="{box}" role="img" aria-label="{label}" style="width:{width}%">{"".join(pieces)}'
+
+
+def _tidied(markup: str, prefix: str) -> str:
+    for reference in ' id="', 'href="#', "url(#":
+        markup = markup.replace(reference, reference + prefix)
+    # Outlines to a hundredth of a point: finer than any printer, and much smaller.
+    return re.sub(r"(\.\d\d)\d+(?= [-\d.]* ?\n)", r"\1", markup)

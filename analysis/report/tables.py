@@ -47,13 +47,16 @@ def estimates(conditions: list[Condition], whole: Condition | None) -> Iterator[
         measures = [m for m in MEASURE_NAMES if m != "onset" and any(c.has(m) for c in part)]
         rows = [
             ["", *(c.name if len(conditions) > 1 else "Estimate" for c in part)],
-            ["Groups", *(f"{c.size}\n{rounds_played(c.groups)}" for c in part)],
+            ["Groups", *(c.size for c in part)],
+            ["Rounds", *map(_rounds, part)],
             *([MEASURE_NAMES[m], *(_cell(c, m) for c in part)] for m in measures),
             ["Direct / contrarian / random responders", *map(_responders, part)],
         ]
         if len({c.row["game"] for c in conditions}) > 1:
             rows.insert(1, ["Game", *(c.row["game"].replace("/", "/\u200b") for c in part)])
-        if len(part) <= 3:  # room for each interval in a column of its own
+        if len(part) <= 3 and any(
+            len(c.averaged) > 1 for c in part
+        ):  # room for each interval in a column of its own
             rows = [
                 [row[0], *(text for cell in row[1:] for text in cell.partition("\n")[::2])] for row in rows
             ]
@@ -94,7 +97,7 @@ def beside_paper(conditions: list[Condition]) -> Iterator[Table]:
             [
                 "Rounds",
                 f"{paper.ROUNDS} or more",
-                *(rounds_played(c.groups).rsplit(" ", 1)[0] for c in pairs),
+                *map(_rounds, pairs),
             ],
             ["Pairs that took turns", found, *map(_cooperated, pairs)],
             ["Logistic c, d", f"{paper.LOGISTIC.c}, {paper.LOGISTIC.d}", *map(_logistic, pairs)],
@@ -112,7 +115,11 @@ def beside_paper(conditions: list[Condition]) -> Iterator[Table]:
         yield Table(["Pairs", "The paper", *_headings(pairs, conditions)], rows, caption)
     if fours := largest([c for c in conditions if c.row["game"] == paper.FOUR_GAME], _SIDE_BY_SIDE - 1):
         rows = [
-            [label, found, *(_count(c, c.groups["experienced"].isin(experienced)) for c in fours)]
+            [
+                label,
+                found,
+                *(_count(c, c.groups["experienced"].isin(experienced).astype(bool)) for c in fours),
+            ]
             for label, found, experienced in (
                 ("Nobody had cooperated before", f"rarely, in {paper.ROUNDS} rounds", [0]),
                 ("Some had", "suppressed", [1, 2, 3]),
@@ -158,6 +165,10 @@ def _headings(shown: list[Condition], conditions: list[Condition]) -> list[str]:
         name + "\nsimulated" * (c.row["played_by"] == "simulated")
         for name, c in zip(here, shown, strict=True)
     ]
+
+
+def _rounds(condition: Condition) -> str:
+    return rounds_played(condition.groups).rsplit(" ", 1)[0]
 
 
 def _cell(condition: Condition, measure: str) -> str:

@@ -1,0 +1,116 @@
+from dataclasses import replace
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from analysis import InputError, figures, measure
+from analysis.figures.panels import SideBySide
+from analysis.report.page import Chart
+
+DRAWING = [name for name in figures.__all__ if name != "styled"]
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def lines(ax):
+    return {line.get_label(): line.get_xydata() for line in ax.lines}
+
+
+@pytest.mark.parametrize("name", DRAWING)
+def test_each_figure_draws_on_the_callers_axis_even_with_one_round(pairs, name):
+    usual, least = Figure().subplots(2)
+    assert getattr(figures, name)(usual, pairs([5, 11, 0])) is usual
+    assert usual.has_data()
+    getattr(figures, name)(least, pairs([0], rounds=1))
+    assert least.has_data() or least.texts
+
+
+def test_decisions_are_dark_exactly_where_a_player_chose_one(ax, pairs):
+    play = pairs([0, 7], rounds=30)
+    dark = figures.decisions(ax, play, "2").collections[1].get_paths()
+    drawn = [[1 if dark[seat].contains_point((t, seat + 1)) else 2 for seat in (0, 1)] for t in range(1, 31)]
+    assert drawn == play.choices[1].tolist()
+
+
+def test_cumulative_payoffs_are_net_of_charges_and_mark_the_onset(ax, pairs):
+    play = pairs([11])
+    drawn = lines(figures.cumulative_payoff(ax, replace(play, charges=np.ones(play.choices.shape))))
+    assert drawn["Player 1"][[10, -1]].tolist() == [[11, 300 - 11], [60, 5000 - 60]]
+    assert set(drawn["Onset"][:, 0]) == {11}
+
+
+def test_the_optimums_band_follows_the_schedule(ax, pairs):
+    figures.n1(ax, pairs([1], game="1: route_choice_2; 31: pd_simultaneous"))
+    bands = ax.collections[0].get_paths()
+    inside = [
+        any(band.contains_point(point) for band in bands) for point in ((30, 1), (30, 2), (31, 1), (31, 2))
+    ]
+    assert inside == [True, False, False, True]
+
+
+def test_a_learning_curve_averages_the_groups_that_are_still_playing(ax, pairs):
+    figures.learning_curve(ax, [pairs([1]), pairs([0], rounds=30)])
+    curve = dict(ax.lines[0].get_xydata())
+    assert (curve[30], curve[31]) == (0.5, 1)
+
+
+def test_the_papers_results_appear_only_for_its_game(pairs):
+    ours, other = Figure().subplots(2)
+    assert "Paper: c = 3.4, d = 0.17" in lines(figures.episode_distribution(ours, pairs([5, 9])))
+    figures.episode_distribution(other, pairs([5, 9], game="-1,1/0,0"))
+    assert not any("Paper" in label for label in lines(other))
+
+
+def test_the_payoff_histogram_holds_every_player(ax, pairs):
+    bars = figures.payoff_distribution(ax, pairs([1, 1, 1, 0])).patches
+    assert {round(bar.get_center()[0]): bar.get_height() for bar in bars if bar.get_height()} == {
+        0: 0.25,
+        100: 0.75,
+    }
+
+
+def test_the_overview_stays_small_for_many_groups(ax, pairs):
+    figures.overview(ax, pairs([1, 0] * 1500))
+    pixels = ax.images[0].get_array()
+    assert pixels.shape[0] <= 400
+    assert pixels[0, -1].sum() < pixels[-1, -1].sum()
+    assert not ax.get_yticklabels()
+
+
+def test_a_reused_figure_keeps_nothing_of_the_group_before(pairs):
+    data = measure(pairs([1, 0, 35]))
+    runs = [(data, 1, "left", ""), (data, 2, "right", "")]
+    with figures.styled():
+        reused = SideBySide()
+        Chart.of(reused.draw([(data, 0, "old", ""), (data, 0, "old", "")]), "a", "", pdf=False)
+        charts = [Chart.of(canvas.draw(runs), "a", "", pdf=False) for canvas in (reused, SideBySide())]
+    assert charts[0].files == charts[1].files
+
+
+def test_the_callers_settings_come_back():
+    with mpl.rc_context({"font.size": 31}):
+        with figures.styled():
+            assert mpl.rcParams["font.size"] == 8
+        assert mpl.rcParams["font.size"] == 31
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("n1", {"group": "nobody"}, "The ids are 1 and 1"),
+        ("n1", {"group": "1"}, "Give the row"),
+        ("n1", {"group": 2}, "from 0 to 1"),
+        ("overview", {"conditions": "hint"}, "'stage 1' and 'stage 2'"),
+        ("learning_curve", {"measure": "luck"}, "efficiency"),
+        ("payoff_distribution", {"period": "middle"}, "'early' or 'late'"),
+        ("player_coefficients", {"coefficient": "Q"}, "'S' or 'Z'"),
+    ],
+)
+def test_a_wrong_option_is_answered_with_the_right_ones(ax, pairs, name, options, cause):
+    with pytest.raises(InputError, match=cause):
+        getattr(figures, name)(ax, [pairs([1]), pairs([1], stage="2")], **options)
