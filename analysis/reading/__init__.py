@@ -18,7 +18,7 @@ from analysis.reading.cells import clean
 from analysis.reading.choices import read_choices
 from analysis.reading.context import Reading
 from analysis.reading.dropouts import reseat, without_dropouts, without_trials
-from analysis.reading.identity import identify, in_natural_order, stack
+from analysis.reading.identity import identify, in_natural_order, stack, steady_groups
 from analysis.reading.layout import Layout, note_lengths
 from analysis.reading.merging import count_once, keep_apart
 from analysis.reading.notes import Notes, listed
@@ -75,7 +75,7 @@ def load(
     named = gather(sources)
     reading = Reading([], options, Notes())
     rows = _read_all(named, reading)
-    for step in without_trials, identify, keep_apart, reseat:
+    for step in without_trials, identify, keep_apart, reseat, steady_groups:
         rows = _some(step(rows, reading), reading)
     rows, labels = read_choices(count_once(in_natural_order(rows), reading), reading)
     for step in check_ends, split_stages, without_dropouts, check_structure, check_sizes:

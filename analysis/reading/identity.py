@@ -1,4 +1,4 @@
-"""Who is who: one spelling for each id, and pairs from a partner column."""
+"""Who is who: one spelling for each id, one id for each group, and pairs from a partner column."""
 
 from collections import defaultdict
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.reading.cells import folded, natural_order
-from analysis.reading.context import Reading, Row, codes, column, keys, spread, subset
+from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
 from analysis.reading.notes import counted, listed, quoted
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
 
@@ -47,6 +47,27 @@ def identify(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         return f"{quoted(origin.name_of(role))} is empty.", f"Fill in the {role} on every row."
 
     return reading.reject(subset(rows, ~unused), nameless[~unused], explain)
+
+
+def steady_groups(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Some programs number the groups anew in each round, though the same people stay together."""
+    players, groups = keys(rows, "practice", "session", "stage", "player"), keys(rows, *GROUP_KEY)
+    if kinds(players, groups).max() == 1:
+        return rows
+    rounds = codes(rows, "round")
+    if kinds(combined(players, rounds), groups).max() > 1:
+        return rows  # the ids are seats, not people
+    fellowship = spread(combined(groups, rounds), players, "min")
+    # An id that stays with the same people for a block of rounds may well mean a stage.
+    renumbered = kinds(groups, fellowship).max() > 1 or kinds(groups, rounds).max() == 1
+    order = np.lexsort((rounds, fellowship))
+    first = order[np.searchsorted(fellowship[order], fellowship)]
+    if renumbered and kinds(players, fellowship).max() == kinds(groups[first], fellowship).max() == 1:
+        rows["group"] = column(rows, "group").take(first).categorical()
+        reading.notes.assumptions.add(
+            "Group ids change between rounds but the members do not, so each group keeps its first id."
+        )
+    return rows
 
 
 def in_natural_order(rows: pd.DataFrame) -> pd.DataFrame:

@@ -57,9 +57,11 @@ def _sheets(data: bytes, name: str) -> dict[str, list[list[Any]]]:
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             sheets = map(book.get_sheet_by_name, book.sheet_names)
             return {sheet.name: sheet.to_python(skip_empty_area=False) for sheet in sheets if sheet.height}
+    except InputError:
+        raise
     except PasswordError:
         raise InputError(f"{name} is locked with a password. Save a copy without one.") from None
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError):
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OSError):
         raise InputError(
             f"{name} is cut off, damaged or not a workbook. Copy it again, or save the decisions as CSV."
         ) from None

@@ -94,6 +94,16 @@ def test_skipping_never_leaves_nothing():
     assert "--skip-broken" not in message
 
 
+def test_group_ids_that_change_while_the_members_stay():
+    number = TABLE["group"].str[1].astype(int)
+    for ids in number.where(TABLE["round"] % 2 == 1, 3 - number), number + 2 * (TABLE["round"] - 1):
+        data = load(TABLE.assign(group=ids))
+        assert by_group(data) == CHOICES.tolist()
+        assert data.plays[0].group_ids.tolist() == ["1", "2"]
+        assert "keeps its first id" in data.assumptions[0]
+    assert "--columns stage=NAME" in refusal(TABLE.assign(group=number + 2 * (TABLE["round"] > 3)))
+
+
 def test_players_matched_anew():
     table = TABLE.copy()
     later = (table["round"] > 3) & table["player"].str.endswith("b")

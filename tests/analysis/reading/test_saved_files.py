@@ -226,6 +226,7 @@ def zipped():
         (zipped(), "Unpack"),
         (bytes(range(256)), "neither text nor a workbook"),
         (workbook(A=rows_of(TABLE))[:900], "cut off"),
+        (workbook(A=[[1]]).replace(b"PK\x01\x02\x14\x03\x14", b"PK\x01\x02\x14\x03\xff"), "damaged"),
         (TEXT.encode("utf-16")[:-1], "cut off"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
