@@ -141,7 +141,7 @@ def _logistic(runner: Runner, runs: Runs) -> Iterator[Finding]:
 def _other_games(runner: Runner, runs: Runs) -> Iterator[Finding]:
     fours = share_of(runs.fours.groups)
     yield Finding("Fours that take turns", "rarely", fours, _holds(0 < fours.value < _RARELY))
-    later = share_of(*runner.measure([paper.FOUR_GAME], runner.sizes.groups // 10, 5000))
+    later = share_of(runner.measure([paper.FOUR_GAME], runner.sizes.groups // 10, 5000)[0])
     yield Finding(
         "Fours that take turns within 5,000 rounds", "emerges", later, _holds(later.value > _MOSTLY)
     )

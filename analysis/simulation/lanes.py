@@ -55,7 +55,7 @@ def _as_lanes(context, builder, value, given, wanted):
         return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
     if given == wanted:
         return value
-    if wanted.element == types.float64:
+    if isinstance(wanted.element, types.Float):
         return builder.sitofp(value, vector)
     widen = given.element.bitwidth < wanted.element.bitwidth
     return (builder.sext if widen else builder.trunc)(value, vector)
@@ -77,7 +77,7 @@ def _define(operation):
     @lower_builtin(operation, Lanes, types.Number)
     def generate(context, builder, signature, values):
         right = _as_lanes(context, builder, values[1], signature.args[1], signature.args[0])
-        floats = signature.args[0].element == types.float64
+        floats = isinstance(signature.args[0].element, types.Float)
         if operation in _COMPARISONS:
             compare = builder.fcmp_ordered if floats else builder.icmp_signed
             return compare(_COMPARISONS[operation], values[0], right)
@@ -108,6 +108,17 @@ def where(typing, condition, then, otherwise):
         return builder.select(values[0], *sides)
 
     return result(condition, then, otherwise), generate
+
+
+@intrinsic
+def anywhere(typing, condition):
+    """Whether it holds in some lane."""
+
+    def generate(context, builder, signature, values):
+        bits = builder.bitcast(values[0], ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(condition), generate
 
 
 def _pointer(context, builder, signature, values):

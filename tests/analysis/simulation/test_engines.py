@@ -77,6 +77,14 @@ def test_the_engines_agree_where_the_integers_are_nearly_full(top):
     assert (simulate(**request).choices == simulate(**request, engine="numpy").choices).all()
 
 
+@pytest.mark.parametrize("engine", ["numba", "numpy"])
+def test_a_draw_next_to_its_chance_falls_on_the_right_side(engine):
+    draws = Streams(seed_states(1, 0, 500, 2)).uniform()
+    for nu0, choice in (draws, 1), (np.nextafter(draws, 1), 2):
+        play = simulate("route_choice_2", groups=500, rounds=2, seed=1, nu0=nu0, nu1=0, engine=engine)
+        assert (play.choices[:, 1] == choice).all()
+
+
 def test_more_groups_and_rounds_leave_the_earlier_ones_as_they_were():
     small = simulate("route_choice_2", groups=5, rounds=40, seed=3)
     large = simulate("route_choice_2", groups=20_000, rounds=90, seed=3)
