@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+from tests.support.postgres import NOT_INSTALLED, Postgres, binaries
 from tests.support.server import LabServer
 
 
@@ -18,6 +19,15 @@ def pytest_runtest_makereport():
 def server(tmp_path_factory):
     """One SQLite server for the tests that leave it running."""
     with LabServer(tmp_path_factory.mktemp("shared") / "study") as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """Each worker has its own, so a test may stop it, if it starts it again."""
+    if not binaries():
+        pytest.skip(NOT_INSTALLED)
+    with Postgres() as running:
         yield running
 
 

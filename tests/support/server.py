@@ -2,17 +2,20 @@
 
 import csv
 import io
+import json
 import os
 import re
 import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import requests
 
 from turnlab.rehearsal.client import Server
+from turnlab.storage.database import Database
 
 ROOT = Path(__file__).parents[2]
 PASSWORD, KEY = "a password for tests", "a-key-for-tests"
@@ -83,6 +86,12 @@ class LabServer:
             method, self.url + path, headers={"otree-rest-key": KEY}, timeout=60, **options
         )
 
+    def sql(self, statement, *values):
+        """Straight to the server's database."""
+        database = Database(self.variables.get("DATABASE_URL") or str(self.study / "db.sqlite3"))
+        with closing(database), database.transaction():
+            return database.execute(statement, values)
+
     def admin(self):
         """A logged-in HTTP session, with the token that its forms need."""
         http = requests.Session()
@@ -122,6 +131,25 @@ class LabSession:
         return self.server.request(
             "POST", f"/turnlab/control/{self.code}/action", json={"action": action, **details}
         )
+
+    def edit(self, **fields):
+        """Submit oTree's Edit tab."""
+        http = self.server.admin()
+        return http.post(
+            f"{self.server.url}/SessionEditProperties/{self.code}", fields | {"csrftoken": http.csrf}
+        )
+
+    def choices(self):
+        """The finished rounds of a single group, from the export."""
+        rounds = {}
+        for row in self.rows():
+            rounds.setdefault(row["round"], []).append(int(row["choice"]))
+        return [tuple(choices) for choices in rounds.values()]
+
+    def stored(self, kind="Chose"):
+        """The log's records of one kind, read past the server."""
+        sql = "SELECT data FROM turnlab_log WHERE session = ? AND kind = ? ORDER BY position"
+        return [json.loads(data) for (data,) in self.server.sql(sql, self.code, kind)]
 
     def rows(self, function="custom_export", app="route_choice"):
         query = {"app": app, "function_name": function, "session_code": self.code}
