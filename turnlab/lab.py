@@ -93,9 +93,6 @@ class Lab:
             (code, Tick()) for code, config in configs.items() if config.round_seconds or config.lobby_seconds
         ]
 
-    def loaded(self) -> list[str]:
-        return list(self._sessions)
-
     def forget(self, codes: Iterable[str]) -> None:
         for code in codes:
             self._sessions.pop(code, None)

@@ -4,6 +4,8 @@ import errno
 import os
 import shutil
 import socket
+import sys
+from contextlib import suppress
 from importlib.metadata import files
 from pathlib import Path
 
@@ -20,6 +22,7 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
     study = Study(folder)
     if hosted:
         _check_host(study)
+    _allow_many_connections()
     with study.served(), _listen(host, port) as listener, explained(study.database):
         project = find_project(study.folder) or _new_project(study.folder)
         offer_to_edit(study.folder)
@@ -38,6 +41,7 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
             project,
             listener,
             lambda solo: print(_welcome(study, project, host, port, password, solo), flush=True),
+            hosted,
         )
     print(
         f"Stopped. The data are in {'the PostgreSQL database' if study.database.postgres else study.folder}."
@@ -57,16 +61,10 @@ def _new_project(study: Path) -> Path:
     checkout = Path(__file__).parents[1]
     for name in _PROJECT_FILES:
         (study / name).parent.mkdir(exist_ok=True)
-        if (checkout / "pyproject.toml").exists():
-            source = checkout / name
-        else:
-            source = Path(
-                str(
-                    next(
-                        file for file in files("turnlab") or () if file.match(f"share/turnlab/{name}")
-                    ).locate()
-                )
-            )
+        source = checkout / name
+        if not (checkout / "pyproject.toml").exists():
+            installed = next(file for file in files("turnlab") or () if file.match(f"share/turnlab/{name}"))
+            source = Path(str(installed.locate()))
         if not (study / name).exists():
             shutil.copyfile(source, study / name)
     return study
@@ -80,6 +78,18 @@ def _check_host(study: Study) -> None:
             "A host may wipe its disk, and a SQLite database with it, on any restart. "
             "Set DATABASE_URL to a PostgreSQL database."
         )
+
+
+def _allow_many_connections() -> None:
+    """Each participant keeps several open, and a process may start with room for only 256 or 1,024."""
+    if sys.platform != "win32":
+        import resource
+
+        usual, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        for wanted in (10_240, 65_536):  # macOS may allow no more than the first
+            with suppress(ValueError, OSError):
+                allowed = wanted if most == resource.RLIM_INFINITY else min(wanted, most)
+                resource.setrlimit(resource.RLIMIT_NOFILE, (max(usual, allowed), most))
 
 
 def _listen(host: str, port: int) -> socket.socket:

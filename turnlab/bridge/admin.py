@@ -2,6 +2,7 @@
 
 from html import escape
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import otree
@@ -9,8 +10,7 @@ from otree import export
 from otree.common2 import static_files_app
 from otree.session import SessionConfig
 from otree.templating import filters, ibis_loader, template
-from otree.views import admin, participant
-from starlette.responses import PlainTextResponse
+from otree.views import admin
 
 from turnlab.bridge.creation import app_of
 from turnlab.config import FIELDS
@@ -42,10 +42,9 @@ TEMPLATE_EDITS = {
     ],
 }
 
-_Template = template.Template
+_compile = template.Template.__init__
 _monitor_rows = export.get_rows_for_monitor
 _field_html = SessionConfig.editable_field_html
-_join = participant.SessionWideLink.get
 
 
 def install() -> None:
@@ -53,11 +52,10 @@ def install() -> None:
     static_files_app.all_directories.append(str(_PACKAGE / "static"))
     filters.register("text")(lambda value: "" if value is None else escape(str(value)))
     filters.register("seating")(_seating)
-    template.Template = _edited_template
+    template.Template.__init__ = _compile_edited
     export.get_rows_for_monitor = _escaped_monitor_rows
-    export._export_csv = lambda file, rows: spreadsheet.write(rows, file)
+    export.csv = SimpleNamespace(writer=_spreadsheet_writer)
     SessionConfig.editable_field_html = _explained_field
-    participant.SessionWideLink.get = _join_own_seat
     # The Server Check page would hold the lock while it waits for a package index.
     admin.get_installed_and_pypi_version = lambda: {
         "installed": otree.__version__,
@@ -65,10 +63,14 @@ def install() -> None:
     }
 
 
-def _edited_template(source: str, name: str, template_type: str) -> Any:
+def _compile_edited(compiled: Any, source: str, name: str = "UNIDENTIFIED", template_type: str = "") -> None:
     for old, new in TEMPLATE_EDITS.get(name, ()):
         source = source.replace(old, new)
-    return _Template(source, name, template_type=template_type)
+    _compile(compiled, source, name, template_type)
+
+
+def _spreadsheet_writer(file: Any) -> SimpleNamespace:
+    return SimpleNamespace(writerows=lambda rows: spreadsheet.write(rows, file))
 
 
 def _escaped_monitor_rows(participants: Any) -> list[dict[str, Any]]:
@@ -87,17 +89,3 @@ def _explained_field(config: Any, name: str) -> str:
         return html
     meaning = f'<div class="form-text">{escape(FIELDS[name].metadata["meaning"])}</div>'
     return html.replace("<input ", f"<input aria-label='{name}' ").replace("</td>", f"{meaning}</td>")
-
-
-def _join_own_seat(view: Any, request: Any) -> Any:
-    """oTree gives a seat to anybody who names its label. Only the browser that took it may come back."""
-    label, link = request.query_params.get("participant_label"), request.path_params["anonymous_code"]
-    if label:
-        session = participant.db.get_or_404(participant.Session, _anonymous_code=link)
-        key, own = f"seats_{session.code}", request.session.get(f"seats_{session.code}", [])
-        if label not in own and app_of(session.config) and session.pp_set.filter_by(label=label).count():
-            return PlainTextResponse(
-                "This label is in use in another browser. Please ask the experimenter.", 403
-            )
-        request.session[key] = [*(each for each in own if each != label), label[:100]][-8:]
-    return _join(view, request)

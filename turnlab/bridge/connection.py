@@ -2,36 +2,74 @@
 
 import os
 import sys
+import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
 import sqlalchemy
-from otree import database, settings
+from otree import common, database, settings
 
-from turnlab.bridge.runtime import runtime
+from turnlab.bridge.runtime import PATIENCE_SECONDS, runtime
 from turnlab.storage import versions
+from turnlab.storage.database import connect_postgres
 from turnlab.storage.study import SECRETS_FILE, Study
+
+_load_devserver_data = database.load_in_memory_db
 
 
 def install() -> None:
     _refuse_unsafe_start()
     if runtime.lab.database.postgres:
         # oTree's single connection never comes back after the database restarts.
+        address = runtime.lab.database.address
         database.engine = sqlalchemy.create_engine(
-            database.engine.url, pool_pre_ping=True, connect_args={"connect_timeout": 5}
+            "postgresql://", creator=lambda: connect_postgres(address, PATIENCE_SECONDS), pool_pre_ping=True
         )
         database.DBSession.configure(bind=database.engine)
     elif not runtime.in_memory:
         # Without oTree's version stamp, `otree test` in this folder would advise deleting the database.
         stamp = f"user_version = {database.version_for_pragma()}"
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", stamp):
+        patience = f"busy_timeout = {PATIENCE_SECONDS * 1000:.0f}"
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", stamp, patience):
             database.sqlite_disk_conn.execute(f"PRAGMA {pragma}")
     sqlalchemy.event.listen(database.AnyModel.metadata, "after_create", _create_our_tables)
+    database.load_in_memory_db = _load_without_clash
+    if common.USE_TIMEOUT_WORKER:
+        _tie_worker_to_server()
+
+
+def reconnect() -> None:
+    """After a failure. A connection can outlast its cause, such as a database that was read-only."""
+    if runtime.lab.database.postgres:
+        database.engine.dispose()
 
 
 def _create_our_tables(*_: Any, **__: Any) -> None:
-    versions.stored_version(runtime.lab.database)
+    if versions.is_outdated(runtime.lab.database):
+        sys.exit("This study has an older format. Open it with turnlab serve, which updates it.")
     versions.create_tables(runtime.lab.database)
+
+
+def _load_without_clash() -> None:
+    """oTree copies the stored rows into memory, and advises deleting the database if one is there already."""
+    database.sqlite_mem_conn.execute("DELETE FROM turnlab_study")
+    _load_devserver_data()
+    _create_our_tables()
+
+
+def _tie_worker_to_server() -> None:
+    """`otree prodserver` starts a worker for page timeouts, which would outlive it."""
+    server = int(os.environ.setdefault("TURNLAB_SERVER_PROCESS", str(os.getpid())))
+
+    def follow() -> None:
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(server).wait()
+        os._exit(0)
+
+    if "timeoutsubprocess" in sys.argv:
+        threading.Thread(target=follow, daemon=True).start()
 
 
 def _refuse_unsafe_start() -> None:
@@ -41,9 +79,7 @@ def _refuse_unsafe_start() -> None:
         return
     if Path(SECRETS_FILE).exists():
         sys.exit("This folder holds a study, which oTree's commands could overwrite. Use turnlab serve.")
-    if os.environ.get("USE_TIMEOUT_WORKER") and not (
-        settings.ADMIN_PASSWORD and settings.AUTH_LEVEL == "STUDY"
-    ):
+    if common.USE_TIMEOUT_WORKER and not (settings.ADMIN_PASSWORD and settings.AUTH_LEVEL == "STUDY"):
         sys.exit(
             "otree prodserver would leave the admin open. Use turnlab serve, or set OTREE_ADMIN_PASSWORD."
         )

@@ -1,9 +1,10 @@
-"""Creating a session: check everything first, and leave nothing half made."""
+"""Creating a session: check everything first, and leave nothing half made. And deleting one."""
 
 import platform
 import secrets
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
@@ -12,7 +13,6 @@ import otree.session
 from otree import common, settings
 from otree.channels import consumers
 from otree.database import db
-from otree.models import Session
 from otree.views import rest
 
 from analysis.errors import InputError
@@ -21,11 +21,13 @@ from turnlab.config import FIELDS, Config, checked, unknown_field
 from turnlab.design import Design
 from turnlab.presets import APPS
 from turnlab.records import Opened
+from turnlab.storage import log
 from turnlab.wording.files import study_texts
 
 _create_session = otree.session.create_session
 _receive_form = consumers.WSCreateSession.post_receive_json
 _respond = consumers.WSCreateSession.send_response_to_browser
+_delete = consumers.WSDeleteSessions.post_receive_json
 _REFUSED = "CreateSessionInvalidArgs"
 
 
@@ -33,6 +35,7 @@ def install() -> None:
     otree.session.create_session = rest.create_session = create_session
     consumers.WSCreateSession.post_receive_json = _check_form
     consumers.WSCreateSession.send_response_to_browser = _respond_plainly
+    consumers.WSDeleteSessions.post_receive_json = _delete_and_forget
 
 
 def app_of(config: Mapping[str, Any]) -> str | None:
@@ -44,15 +47,28 @@ def create_session(session_config_name: str, **options: Any) -> Any:
         _check(session_config_name, options)
     except InputError as error:
         raise otree.session.CreateSessionInvalidArgs(str(error)) from None
-    newest = db.query(Session.id).order_by(Session.id.desc()).limit(1).scalar() or 0
-    try:
+    with _one_transaction():
         return _create_session(session_config_name, **options)
-    except Exception:
-        # oTree commits as it goes, and its own clean-up is rolled back with the error.
-        db.rollback()
-        db.query(Session).filter(Session.id > newest).delete(synchronize_session=False)
-        db.commit()
+
+
+@contextmanager
+def _one_transaction() -> Iterator[None]:
+    """oTree commits as it goes, so an error or a crash would leave a session that breaks the exports."""
+    orm = db._db
+
+    def flush() -> None:
+        orm.flush()
+        orm.expire_all()
+
+    orm.commit = flush
+    try:
+        yield
+    except BaseException:
+        orm.rollback()
         raise
+    finally:
+        del orm.commit
+    db.commit()
 
 
 def _check(name: str, options: dict[str, Any]) -> None:
@@ -61,7 +77,11 @@ def _check(name: str, options: dict[str, Any]) -> None:
         return
     if set(APPS) <= set(preset["app_sequence"]):
         raise InputError(f"app_sequence may hold only one of {' and '.join(APPS)}.")
-    changes = dict(options.get("modified_session_config_fields") or {})
+    if not isinstance(changes := options.get("modified_session_config_fields") or {}, dict):
+        raise InputError('modified_session_config_fields must be an object, such as {"rounds": 50}.')
+    if not isinstance(options.get("label") or "", str):
+        raise InputError("label must be text.")
+    changes = dict(changes)
     for field, value in changes.items():
         if field in FIELDS:
             changes[field] = checked(field, value)
@@ -101,8 +121,12 @@ def open_log(subsession: Any) -> None:
         versions={"python": platform.python_version()}
         | {name: _version(name) for name in ("turnlab", "otree", "numpy")},
     )
-    db.commit()
-    runtime.lab.open(opened)
+    # Through oTree's connection, so that the session and its log are made together or not at all.
+    kind, data = log.encoded(opened)
+    db._db.execute(
+        "INSERT INTO turnlab_log (session, position, kind, data) VALUES (:code, 0, :kind, :data)",
+        {"code": session.code, "kind": kind, "data": data},
+    )
 
 
 def _version(package: str) -> str:
@@ -134,3 +158,9 @@ async def _respond_plainly(consumer: Any, response: dict[str, Any]) -> None:
     if _REFUSED in response.get("traceback", ""):
         response = response | {"traceback": " "}  # oTree's page shows an error only if it has one
     await _respond(consumer, response)
+
+
+async def _delete_and_forget(consumer: Any, codes: list[str]) -> None:
+    """Play in a session that only memory still holds would fail the commits that it shares with others."""
+    runtime.lab.forget(codes)
+    await _delete(consumer, codes)

@@ -4,17 +4,18 @@ import asyncio
 import json
 from datetime import date
 from typing import Any
-from urllib.parse import parse_qsl
 
 from otree.channels import consumers
 from otree.export import BOM
+from starlette.requests import Request
+from starlette.responses import Response
 from starlette.types import Scope
 
+from turnlab.bridge.routing import download, query_of, route
 from turnlab.bridge.runtime import runtime
 from turnlab.control import jobs
 from turnlab.presets import APPS
 
-PATH = "/api/export_app_custom"
 TABLES = {"custom_export": "decisions", "custom_export_events": "events"}
 _receive = consumers.WSExportData.on_receive
 
@@ -24,9 +25,9 @@ def install() -> None:
 
 
 def is_ours(scope: Scope) -> bool:
-    query = dict(parse_qsl(scope["query_string"].decode(errors="replace")))
+    query = query_of(scope)
     wanted = query.get("app") in APPS and query.get("function_name", "custom_export") in TABLES
-    return scope["path"] == PATH and wanted and not runtime.in_memory
+    return scope["path"] == ROUTE.path and wanted and not runtime.in_memory
 
 
 async def table(name: str, app: str, code: str | None) -> bytes:
@@ -36,6 +37,16 @@ async def table(name: str, app: str, code: str | None) -> bytes:
         return await jobs.export(runtime.lab.database.address, name, app, codes)
     async with runtime.lock:
         return jobs.export_here(runtime.lab.database, name, app, codes)
+
+
+async def _export(request: Request) -> Response:
+    query = query_of(request.scope)
+    name = TABLES[query.get("function_name", "custom_export")]
+    data = await table(name, query["app"], query.get("session_code"))
+    return download(BOM.encode() * (query.get("format") == "csv_bom") + data, f"{query['app']}_{name}.csv")
+
+
+ROUTE = route("/api/export_app_custom", _export)
 
 
 async def _export_over_socket(consumer: Any, socket: Any, request: dict[str, Any]) -> None:

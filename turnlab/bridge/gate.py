@@ -9,14 +9,16 @@ from urllib.parse import parse_qsl
 from otree import middleware
 from otree.channels import consumers
 from otree.database import db
-from sqlalchemy.exc import DBAPIError
+from starlette.exceptions import ExceptionMiddleware
 from starlette.responses import HTMLResponse, PlainTextResponse
+from starlette.routing import Router
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from turnlab.bridge import downloads, routes, shortcut
+from turnlab.bridge import connection, downloads, seats, shortcut
 from turnlab.bridge.runtime import runtime
+from turnlab.control.routes import ROUTES
 from turnlab.limits import MAX_REQUEST_BYTES, Allowance
-from turnlab.storage.database import DATABASE_ERRORS
+from turnlab.storage.database import database_failure
 
 _RETRY_PAGE = """<!DOCTYPE html><html lang="en"><title>One moment, please</title>
 <meta name="viewport" content="width=device-width">
@@ -29,13 +31,15 @@ _RETRY_PAGE = """<!DOCTYPE html><html lang="en"><title>One moment, please</title
 def install() -> None:
     middleware.CommitTransactionMiddleware = Gate
     consumers._OTreeAsyncJsonWebsocketConsumer.lock = consumers.BaseCreateSession.lock = runtime.lock
+    consumers.lock2 = runtime.lock  # for other apps' live pages
     downloads.install()
 
 
 class Gate:
     def __init__(self, app: ASGIApp) -> None:
         self._otree = app
-        self._with_cookies = middleware.SessionMiddleware(routes.router, secret_key=middleware._SECRET)
+        ours = ExceptionMiddleware(Router([*ROUTES, *seats.ROUTES, downloads.ROUTE]))
+        self._ours = middleware.SessionMiddleware(ours, secret_key=middleware._SECRET)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan" or scope["path"].startswith("/static/"):
@@ -45,14 +49,19 @@ class Gate:
         elif (body := await _whole_body(receive)) is None:
             await PlainTextResponse("This request is too large.", 413)(scope, receive, send)
         elif scope["path"].startswith("/turnlab/") or downloads.is_ours(scope):
-            await self._with_cookies(scope, _replay(body, receive), send)
+            await self._ours(scope, _replay(body, receive), send)
         else:
             await self._transaction(scope, body, receive, send)
 
     async def _socket(self, scope: Scope, receive: Receive, send: Send) -> None:
-        allowance = Allowance(receive, send)
-        if not await shortcut.serve(scope, allowance, send):
-            await self._otree(scope, allowance.receive, send)
+        if seats.is_impostor(scope):
+            await send({"type": "websocket.close"})
+        elif not await shortcut.serve(scope, Allowance(receive, send), send):
+            try:
+                await self._otree(scope, Allowance(receive, send, MAX_REQUEST_BYTES).receive, send)
+            except Exception as error:
+                if not _reported(error):
+                    raise
 
     async def _transaction(self, scope: Scope, body: bytes, receive: Receive, send: Send) -> None:
         """The response leaves only after the commit."""
@@ -66,13 +75,12 @@ class Gate:
                 db.new_session()
                 try:
                     await self._otree(scope, _replay(body, receive), hold)
-                    if response[0]["status"] < 500:
+                    if response[0]["status"] < 400:
                         db.commit()
                 finally:
                     db.close()
         except Exception as error:
-            if _is_database_failure(error):
-                runtime.hub.report(error)
+            if _reported(error):
                 await _retry_page(scope["method"], body)(scope, receive, send)
                 return
             if response and response[0]["status"] >= 500:
@@ -83,10 +91,12 @@ class Gate:
             await send(message)
 
 
-def _is_database_failure(error: BaseException | None) -> bool:
-    return error is not None and (
-        isinstance(error, (DBAPIError, *DATABASE_ERRORS)) or _is_database_failure(error.__cause__)
-    )
+def _reported(error: Exception) -> bool:
+    """False unless the database failed."""
+    if failure := database_failure(error):
+        runtime.hub.report(failure)
+        connection.reconnect()
+    return bool(failure)
 
 
 def _retry_page(method: str, body: bytes) -> HTMLResponse:

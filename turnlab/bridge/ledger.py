@@ -16,29 +16,25 @@ from turnlab.bridge.runtime import runtime
 from turnlab.config import checked
 from turnlab.engine.events import Reconfigure
 from turnlab.exports.spreadsheet import group_id, player_id
+from turnlab.storage import log
 
+_SETTLED = "turnlab_settled"  # in session.vars: the length of the log when it was last copied
 _edit_properties = admin.SessionEditProperties.form_valid
 
 
 def install() -> None:
-    def by_code(code: str | None) -> list[Any]:
-        # Sessions that have left memory were settled as their people finished.
-        codes = [code] if code else runtime.lab.loaded()
-        return list(Session.objects_filter(Session.code.in_(codes)))
-
-    def from_path(view: Any, *_: Any, **__: Any) -> list[Any]:
-        return by_code(view.request.path_params["code"])
+    def from_path(view: Any, *_: Any, **__: Any) -> str:
+        return str(view.request.path_params["code"])
 
     _settle_before(admin.SessionPayments, "vars_for_template", from_path)
     _settle_before(rest.RESTGetSessionInfo, "post", from_path)
     _settle_before(rest.RESTGetSessionInfoLegacy, "get", from_path)
-    _settle_before(export, "get_rows_for_data_tab", lambda session: [session])
-    _settle_before(export, "get_rows_for_wide_csv", lambda session_code: by_code(session_code))
-    _settle_before(export, "get_rows_for_csv", lambda app, session_code=None: by_code(session_code))
+    _settle_before(export, "get_rows_for_data_tab", lambda session: session.code)
+    _settle_before(export, "get_rows_for_wide_csv", lambda session_code: session_code)
+    _settle_before(export, "get_rows_for_csv", lambda app, session_code=None: session_code)
     admin.SessionEditProperties.form_valid = _reprice
-    admin.SessionEditPropertiesForm.real_world_currency_per_point.kwargs["places"] = (
-        None  # it would round to 6
-    )
+    # The form would round the rate to six decimals, and a change of label would then change the pay.
+    admin.SessionEditPropertiesForm.real_world_currency_per_point.kwargs["places"] = None
 
 
 def settle(otree_session: Any, only: Any = None) -> None:
@@ -63,12 +59,20 @@ def settle(otree_session: Any, only: Any = None) -> None:
             participant.status = person.left or ("finished" if finished else participant.status)
 
 
-def _settle_before(owner: Any, name: str, sessions: Callable[..., list[Any]]) -> None:
+def _settle_changed(code: str | None) -> None:
+    """One session, or all. Only those that were played since the last time are read from the log."""
+    lengths = log.lengths(runtime.lab.database)
+    for session in Session.objects_filter(code=code) if code else db.query(Session):
+        if session.vars.get(_SETTLED) != lengths.get(session.code):
+            settle(session)
+            session.vars[_SETTLED] = lengths[session.code]
+
+
+def _settle_before(owner: Any, name: str, session_code: Callable[..., str | None]) -> None:
     original = getattr(owner, name)
 
     def settled_first(*args: Any, **kwargs: Any) -> Any:
-        for session in sessions(*args, **kwargs):
-            settle(session)
+        _settle_changed(session_code(*args, **kwargs))
         return original(*args, **kwargs)
 
     setattr(owner, name, settled_first)
@@ -87,5 +91,4 @@ def _reprice(view: Any, form: Any) -> Any:
             return view.redirect("SessionEditProperties", code=view.session.code)
         prices["participation_fee"] = float(Currency(form.participation_fee.data))
         handle_now(view.session.code, Reconfigure(prices))
-        settle(view.session)
     return _edit_properties(view, form)

@@ -13,7 +13,7 @@ from turnlab.lab import Lab
 from turnlab.storage.database import Database, is_postgres
 
 # Waiting longer for another writer would freeze the server. Browsers retry instead.
-_PATIENCE_SECONDS = 0.2
+PATIENCE_SECONDS = 0.2
 
 
 class BehindPlay:
@@ -49,7 +49,7 @@ class Runtime:
         address = os.environ.get("DATABASE_URL", "")
         if not is_postgres(address):
             address = database.sqlite_disk_conn.execute("PRAGMA database_list").fetchone()[2]
-        return Lab(Database(address, patience=_PATIENCE_SECONDS))
+        return Lab(Database(address, patience=PATIENCE_SECONDS))
 
     @cached_property
     def hub(self) -> Hub:

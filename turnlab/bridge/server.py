@@ -7,13 +7,15 @@ import os
 import socket
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from sqlalchemy.exc import DBAPIError
 from uvicorn.main import Config, Server
 from uvicorn.protocols.websockets.websockets_impl import WebSocketProtocol
 
-from turnlab.limits import MAX_MESSAGE_BYTES
+from turnlab.limits import MAX_REQUEST_BYTES
 from turnlab.presets import APPS
 from turnlab.storage import versions
 from turnlab.storage.study import Study
@@ -25,12 +27,25 @@ class _Socket(WebSocketProtocol):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.available_extensions: list[Any] = []
-        self.max_size = 4 * MAX_MESSAGE_BYTES
+        self.max_size = MAX_REQUEST_BYTES
+        # oTree sends while it holds the lock, so sending must not wait. Pings end a socket that is deaf.
+        self.write_limit = 2**31
         self.ping_interval, self.ping_timeout, self.close_timeout = 5, 10, 1
         self.logger = logging.getLogger("websockets.server")
 
+    async def process_request(self, path: str, headers: Any) -> Any:
+        if path == "/export":
+            self.ping_timeout = None  # on a slow line, the ping waits behind the whole file
+        return await super().process_request(path, headers)
+
 
 class _Server(Server):
+    ready: Callable[[], None]
+
+    async def startup(self, sockets: Any = None) -> None:
+        await super().startup(sockets)
+        self.ready()  # only now does Ctrl-C stop it in good order
+
     async def shutdown(self, sockets: Any = None) -> None:
         # Since Python 3.12, closing a listener waits for its connections, which uvicorn ends only afterwards.
         for server in self.servers:
@@ -38,28 +53,35 @@ class _Server(Server):
         for connection in list(self.server_state.connections):
             connection.shutdown()
         try:
-            await asyncio.wait_for(super().shutdown(sockets), timeout=5)
+            await asyncio.wait_for(super().shutdown(sockets), timeout=3)
         except TimeoutError:
-            logging.getLogger(__name__).warning("Stopped with a download still under way.")
+            logging.getLogger(__name__).warning("Stopped with a request still under way.")
+            logging.getLogger("uvicorn.error").disabled = True  # it would show that as a crash
 
 
-def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[str], None]) -> None:
+def run(
+    study: Study, project: Path, listener: socket.socket, ready: Callable[[str], None], hosted: bool
+) -> None:
     """`project` holds settings.py. `ready` is given the solo link's path."""
     _set_up_otree(study, project)
-    from otree import database
+    from otree import common2, database
     from otree.asgi import app
 
-    from turnlab.bridge import connection, routes
+    from turnlab.bridge import connection, seats
     from turnlab.bridge.runtime import runtime
 
     connection.add_missing_columns(study)
     study.database.close()
     runtime.lab.database.claim()
     config = Config(app, ws=_Socket, log_config=None, log_level="warning", access_log=False)
+    if hosted:
+        config.forwarded_allow_ips = "*"  # the host's router says whether links must start with https
     server = _Server(config)
     gc.freeze()  # a full collection of all that was imported would pause play
-    ready(routes.solo_path())
+    server.ready = lambda: ready(seats.solo_path())
     asyncio.run(server.serve(sockets=[listener]))
+    with suppress(DBAPIError), database.session_scope():
+        common2.write_page_completion_buffer()  # oTree keeps the latest page times in memory
     # The last connection to close folds SQLite's write-ahead log back into the one file.
     runtime.lab.database.close()
     database.sqlite_disk_conn.close()

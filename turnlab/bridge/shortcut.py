@@ -3,30 +3,31 @@
 Without this module, the same messages would go through the page's ordinary `live_method`.
 """
 
-from urllib.parse import parse_qsl
-
 from otree.database import session_scope
 from otree.lookup import get_page_lookup
 from otree.models import Participant
-from sqlalchemy.exc import DBAPIError
 from starlette.types import Scope, Send
 
+from turnlab.bridge.routing import query_of
 from turnlab.bridge.runtime import runtime
 from turnlab.lab import Address
 from turnlab.limits import Allowance
+from turnlab.storage.database import database_failure
 
 
 async def serve(scope: Scope, allowance: Allowance, send: Send) -> bool:
     """False if this is not the socket of somebody on a play page."""
-    query = dict(parse_qsl(scope["query_string"].decode(errors="replace")))
+    query = query_of(scope)
     if scope["path"] != "/live" or query.get("page_name") != "Play":
         return False
     try:
         async with runtime.lock:
             with session_scope():
                 seat = _seat(query.get("participant_code", ""))
-    except DBAPIError as error:
-        runtime.hub.report(error)
+    except Exception as error:
+        if not (failure := database_failure(error)):
+            raise
+        runtime.hub.report(failure)
         seat = None
     if seat == "oTree's":
         return False

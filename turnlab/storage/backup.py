@@ -14,6 +14,7 @@ def copy_database(database: Database, target: Path) -> None:
     else:
         with closing(sqlite3.connect(database.address)) as source, closing(sqlite3.connect(target)) as copy:
             source.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")  # so that it can be read from a read-only disk
 
 
 def _copy_postgres(url: str, target: Path) -> None:

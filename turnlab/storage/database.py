@@ -7,14 +7,39 @@ from pathlib import Path
 from typing import Any
 
 import psycopg2
+from psycopg2.errors import LockNotAvailable
 
 from analysis.errors import InputError
 
 DATABASE_ERRORS = (sqlite3.Error, psycopg2.Error)
+# Without these, a database whose network has gone would keep the server waiting for a quarter of an hour.
+_GIVE_UP_SOON: dict[str, Any] = {
+    "connect_timeout": 5,
+    "tcp_user_timeout": 10_000,
+    "keepalives_idle": 5,
+    "keepalives_interval": 2,
+}
+# The wait lets the claim of a connection that has just closed lapse. A vanished server's lapses in a minute.
+_CLAIM = """SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3;
+    SET LOCAL lock_timeout = 1000; SELECT pg_advisory_lock(hashtext('turnlab'))"""
 
 
 def is_postgres(address: str) -> bool:
     return address.startswith("postgres")
+
+
+def database_failure(error: BaseException | None) -> BaseException | None:
+    """The database's own error, if that is what SQLAlchemy or a template has wrapped in this one."""
+    while error and not isinstance(error, DATABASE_ERRORS):
+        error = getattr(error, "orig", None) or error.__cause__
+    return error
+
+
+def connect_postgres(url: str, patience: float) -> Any:
+    connection = psycopg2.connect(url.replace("+psycopg2://", "://", 1), **_GIVE_UP_SOON)
+    with connection, connection.cursor() as cursor:
+        cursor.execute("SET lock_timeout = %s", [int(patience * 1000)])
+    return connection
 
 
 class Database:
@@ -61,8 +86,13 @@ class Database:
         """Keep other servers off a PostgreSQL database. For SQLite, the study folder's lock does that."""
         self.close()
         self._claimed = True
-        with self.transaction():
-            pass
+        try:
+            with self.transaction():
+                pass
+        except LockNotAvailable:
+            raise InputError(
+                "Another turnlab server is using this database. Stop it, or give this one its own."
+            ) from None
 
     def close(self) -> None:
         with suppress(*DATABASE_ERRORS):
@@ -80,18 +110,10 @@ class Database:
             sqlite.execute("PRAGMA synchronous = FULL")
             sqlite.execute("PRAGMA foreign_keys = ON")
             return sqlite
-        url = self.address.replace("+psycopg2://", "://", 1)
-        connection = psycopg2.connect(url, connect_timeout=5)
-        with connection, connection.cursor() as cursor:
-            cursor.execute("SET lock_timeout = %s", [int(self._patience * 1000)])
-            if self._claimed:
-                cursor.execute("SELECT pg_try_advisory_lock(hashtext('turnlab'))")
-            taken = self._claimed and cursor.fetchone() != (True,)
-        if taken:
-            connection.close()
-            raise InputError(
-                "Another turnlab server is using this database. Stop it, or give this one its own."
-            )
+        connection = connect_postgres(self.address, self._patience)
+        if self._claimed:
+            with connection, connection.cursor() as cursor:
+                cursor.execute(_CLAIM)
         return connection
 
 
@@ -100,6 +122,9 @@ def explained(database: Database) -> Iterator[None]:
     """Turn a database's failure into a sentence, for commands."""
     try:
         yield
-    except DATABASE_ERRORS as error:
+    except Exception as error:
+        if not (failure := database_failure(error)):
+            raise
         where = "the database in DATABASE_URL" if database.postgres else database.address
-        raise InputError(f"Cannot use {where}: {str(error).strip()}. Nothing was changed.") from None
+        cause = str(failure).strip().partition("\n")[0]
+        raise InputError(f"Cannot use {where}: {cause}. Nothing was changed.") from None

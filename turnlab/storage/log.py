@@ -10,12 +10,14 @@ _ROWS_A_STATEMENT = 200  # SQLite limits the values of one statement
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
+def encoded(record: Record) -> tuple[str, str]:
+    """The columns `kind` and `data`."""
+    return type(record).__name__, _encode(record._asdict())
+
+
 def append(database: Database, session: str, position: int, records: Sequence[Record]) -> None:
     """Within a transaction. The key (session, position) makes the database refuse a record written twice."""
-    rows = [
-        (session, position + k, type(each).__name__, _encode(each._asdict()))
-        for k, each in enumerate(records)
-    ]
+    rows = [(session, position + k, *encoded(each)) for k, each in enumerate(records)]
     for first in range(0, len(rows), _ROWS_A_STATEMENT):
         part = rows[first : first + _ROWS_A_STATEMENT]
         sql = "INSERT INTO turnlab_log (session, position, kind, data) VALUES " + ",".join(
@@ -30,6 +32,14 @@ def read(database: Database, session: str) -> Iterator[Record]:
             "SELECT kind, data FROM turnlab_log WHERE session = ? ORDER BY position", [session]
         )
     return (KINDS[kind](**json.loads(data)) for kind, data in rows)
+
+
+def lengths(database: Database) -> dict[str, int]:
+    """How many records each session has. It reads only the index."""
+    last = "SELECT max(position) FROM turnlab_log WHERE session = code"
+    with database.transaction():
+        rows = database.execute(f"SELECT code, ({last}) FROM otree_session")
+    return {code: position + 1 for code, position in rows if position is not None}
 
 
 def sessions(database: Database) -> list[str]:

@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -19,7 +19,8 @@ from turnlab.storage.database import Database, explained, is_postgres
 
 DATABASE_FILE = "db.sqlite3"
 SECRETS_FILE = "secrets.json"
-_KEPT_IN_BACKUPS = (SECRETS_FILE, ".gitignore", "settings.py", "wording", "_rooms")
+_KEPT_IN_BACKUPS = (SECRETS_FILE, "settings.py", "wording", "_rooms")
+_PRIVATE = (f"/{SECRETS_FILE}", f"/{DATABASE_FILE}*", "/backups/", "/server.lock")
 
 
 class Study:
@@ -56,10 +57,10 @@ class Study:
             lock.release()
 
     def _prepare(self) -> None:
-        if not (self.folder / ".gitignore").exists():
-            (self.folder / ".gitignore").write_text("*\n")
+        _keep_out_of_git(self.folder)
         if not self.database.postgres:
             (self.folder / DATABASE_FILE).touch(mode=0o600)
+        self.database.claim()
         if versions.is_outdated(self.database):
             print(f"Updating the study's format. The old study is kept in {self.back_up()}.")
             versions.migrate(self.database)
@@ -92,16 +93,14 @@ class Study:
     def reading(self) -> Iterator[Database]:
         """An existing study's database, in today's format. An older one is read from a migrated copy."""
         self._must_exist()
-        with explained(self.database), tempfile.TemporaryDirectory() as scratch:
-            database = self.database
-            if versions.is_outdated(database):
-                copy_database(database, Path(scratch, DATABASE_FILE))
-                database = Database(str(Path(scratch, DATABASE_FILE)))
-                versions.migrate(database)
-            try:
-                yield database
-            finally:
-                database.close()
+        with explained(self.database), tempfile.TemporaryDirectory() as scratch, closing(self.database):
+            if not versions.is_outdated(self.database):
+                yield self.database
+                return
+            copy_database(self.database, Path(scratch, DATABASE_FILE))
+            with closing(Database(str(Path(scratch, DATABASE_FILE)))) as copy:
+                versions.migrate(copy)
+                yield copy
 
     def back_up(self, target: Path | None = None) -> Path:
         """Copy the study to a new folder, which is a study too."""
@@ -116,16 +115,40 @@ class Study:
                 f"{target} is not an empty folder, and a backup overwrites nothing. Choose a new name."
             )
         target.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with explained(self.database):
-            copy_database(self.database, target / "unfinished")
-        for path in (self.folder / name for name in _KEPT_IN_BACKUPS):
-            if path.exists():
-                (shutil.copytree if path.is_dir() else shutil.copy2)(path, target / path.name)
-        (target / "unfinished").rename(target / DATABASE_FILE)
+        unfinished = target / "unfinished"
+        try:
+            with explained(self.database):
+                copy_database(self.database, unfinished)
+            _keep_out_of_git(target)
+            for path in (self.folder / name for name in _KEPT_IN_BACKUPS):
+                if path.exists():
+                    (shutil.copytree if path.is_dir() else shutil.copy2)(path, target / path.name)
+            unfinished.rename(target / DATABASE_FILE)
+        finally:
+            unfinished.unlink(missing_ok=True)
         return target
 
     def _must_exist(self) -> None:
-        if not self.database.postgres and not (self.folder / DATABASE_FILE).exists():
-            raise InputError(
-                f"There is no study in {self.folder}. Name the folder that the server used with --dir."
-            )
+        # A study on PostgreSQL leaves an empty db.sqlite3, which must not pass for a study without play.
+        if self.database.postgres or (self.folder / DATABASE_FILE).exists():
+            database = Database(self.database.address)
+            with explained(database), closing(database), database.transaction():
+                if database.columns("turnlab_log"):
+                    return
+        if self.database.postgres:
+            raise InputError("The database in DATABASE_URL holds no study. Unset it to use the one in --dir.")
+        raise InputError(
+            f"There is no study in {self.folder}. Name the folder that the server used with --dir, "
+            "or set DATABASE_URL if it used PostgreSQL."
+        )
+
+
+def _keep_out_of_git(folder: Path) -> None:
+    """The folder may be a project of the researcher's, with rules of its own."""
+    path = folder / ".gitignore"
+    if not path.exists():
+        path.write_bytes(b"*\n")
+    rules = path.read_text(encoding="utf-8", errors="replace").split()
+    if "*" not in rules and (missing := [rule for rule in _PRIVATE if rule not in rules]):
+        with path.open("a", encoding="utf-8") as file:
+            file.write("\n".join(["", *missing, ""]))
