@@ -29,7 +29,7 @@ class Attendee(NamedTuple):
     label: str
     came: bool
     page: str
-    link: str
+    link: str = ""
 
 
 class _Verdict(NamedTuple):

@@ -16,15 +16,14 @@ from turnlab.records import Arrived, Ended, Formed, Left
 def greet(step: Step, event: Hello) -> None:
     session, config = step.session, step.session.config
     person = session.people[event.person]
-    if not session.takes_part(person, event.stage) and not person.left:
+    first = session.design.first_stage(person.number)
+    too_early = event.stage > first and not session.is_done(person, event.stage - 1)
+    if too_early or not (session.takes_part(person, event.stage) or person.left):
         return
     # A tab that was left open on an earlier stage must not turn the page back.
     person.present, person.page = True, max(person.page, event.stage)
     step.tell([person])
     if person.left or person.playing or event.stage in person.groups:
-        return
-    first = session.design.first_stage(person.number)
-    if event.stage > first and event.stage - 1 not in person.groups:
         return
     if event.stage not in person.arrived:
         if config.practice_rounds and event.stage == first:

@@ -1,0 +1,95 @@
+import pytest
+
+from analysis import InputError
+from tests.support.room import Room
+from turnlab.control import actions
+from turnlab.engine.events import Dismiss, EndGroup, HandOver, Pause, Resume, StartWithAgents
+
+
+@pytest.mark.parametrize("group", [None, 0])
+def test_a_pause_stops_choices_and_deadlines(group):
+    room = Room(4, round_seconds=10).arrive()
+    room.choose(1, 2)
+    room.do(Pause(group))
+    assert [view["phase"] for view in room.views.values()] == ["paused"] * 2 + [
+        "paused" if group is None else "choose"
+    ] * 2
+    assert room.choose(2, 1) == []
+    room.wait(100)
+    room.do(Resume(group))
+    room.wait(9)
+    assert [room.views[person]["phase"] for person in (1, 2)] == ["wait", "choose"]
+    assert room.session.groups[0].round == 1
+
+
+def test_ending_a_group_pays_its_finished_rounds():
+    room = Room().arrive().play("12")
+    room.choose(1, 1)
+    room.do(EndGroup(0))
+    assert [(view["cause"], view["total"]) for view in room.views.values()] == [
+        ("experimenter", 300),
+        ("experimenter", -100),
+    ]
+    assert [(row["status"], row["rounds_played"]) for row in room.rows()] == [("ended", 1)] * 2
+
+
+def test_a_hand_over_closes_the_round_that_waited_for_the_seat():
+    room = Room().arrive()
+    room.choose(1, 1)
+    room.do(HandOver(2, "always_2"))
+    assert (room.views[1]["last"]["payoff"], room.views[1]["agents"]) == (300, 1)
+    assert (room.views[2]["cause"], room.views[2]["total"]) == ("replaced", 0)
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        EndGroup(5),
+        EndGroup(-1),
+        Pause(5),
+        HandOver(3, "learner"),
+        HandOver(1, "clever"),
+        HandOver(99, "learner"),
+        Dismiss(1),
+        StartWithAgents(1, "learner"),
+    ],
+)
+def test_an_action_that_does_not_apply_is_refused(event):
+    room = Room(4).arrive(1, 2)
+    with pytest.raises(InputError):
+        room.do(event)
+    assert room.session.length == len(room.log)
+
+
+@pytest.mark.parametrize(
+    "body", [b"", b"[]", b'{"action": "end"}', b'{"action": "end", "group": "0"}', b"\xff"]
+)
+def test_a_malformed_action_is_refused(body):
+    with pytest.raises(InputError, match="not an action"):
+        actions.parse(body)
+
+
+def test_every_action_is_exported():
+    room = Room(6).arrive(1, 2, 3).play("12", people=[1, 2])
+    for event in (
+        Pause(),
+        Resume(),
+        Dismiss(6),
+        StartWithAgents(3, "learner"),
+        HandOver(2, "learner"),
+        EndGroup(0),
+    ):
+        room.do(event)
+    done = [
+        (row["event"], row["group"], row["player"], row["round"], row["detail"])
+        for row in room.events()
+        if row["by"] == "experimenter"
+    ]
+    assert done[1:] == [
+        ("paused", None, None, None, ""),
+        ("resumed", None, None, None, ""),
+        ("left", None, "testcode-p6", None, "dismissed"),
+        ("formed", "testcode-s1-g2", None, 1, "p3 learner"),
+        ("left", "testcode-s1-g1", "testcode-p2", 2, "replaced, seat to learner"),
+        ("ended", "testcode-s1-g1", None, 2, "experimenter"),
+    ]
