@@ -22,6 +22,7 @@ from analysis.report.group_section import group_section, merger_charts
 from analysis.report.methods_section import first_of, methods_section
 from analysis.report.model_section import ModelSection, model_section
 from analysis.report.page import Block, Bullets, Chart, Note, Section, Text, write_page
+from analysis.report.paper_tables import beside_paper
 from analysis.wording import counted, listed
 
 _MOST_GAMES = 4  # that get a section of figures
@@ -123,6 +124,15 @@ def _opening(measures: Measures, whole: Condition | None, found: list[findings.F
         yield Note(
             f"Simulated data: {simulated:,} of the {len(measures.groups):,} groups, kept apart throughout."
         )
+    if (measures.groups["played_by"] == "agents").all():
+        yield Note(
+            "No person made any of these choices. --include-automatic measures the players all the same."
+        )
+    elif measures.groups["played_by"].isin(["mixed", "agents"]).all():
+        yield Note(
+            "Agents or timeouts played a part in every group. Cooperation, efficiency, fairness and "
+            "episodes describe people and machines together; the other measures describe only the people."
+        )
     for warning in first_of(measures.data.warnings, _MOST_PROMINENT):
         yield Note(warning)
     if whole:
@@ -147,7 +157,7 @@ def _overview(conditions: list[Condition], whole: Condition | None) -> Iterator[
     yield Chart.of(figure, "overview", caption + simulated)
     yield from tables.estimates(conditions, whole)
     yield from tables.comparisons(conditions)
-    yield from tables.beside_paper(conditions)
+    yield from beside_paper(conditions)
 
 
 def _games(conditions: list[Condition]) -> Iterator[Section]:

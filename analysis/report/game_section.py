@@ -16,7 +16,7 @@ from analysis.figures import style
 from analysis.figures.all_groups import by_onset
 from analysis.figures.one_group import moving_width
 from analysis.figures.panels import run_figure
-from analysis.report import findings
+from analysis.report import sentences
 from analysis.report.condition import Condition, largest
 from analysis.report.group_section import run_key
 from analysis.report.page import Block, Bullets, Chart, Heading, Section, Text
@@ -101,7 +101,7 @@ class _Game:
 
     def _payoffs(self) -> Iterator[Block]:
         yield Heading("Early and late payoffs")
-        yield from self._told(findings.payoffs)
+        yield from self._told(sentences.payoffs)
         periods = {c.periods for c in self.drawn}
         titles = periods.pop() if len(periods) == 1 else ("the early rounds", "the late rounds")
         figure, axes = style.panels(1, 2, height=2.3, sharey=True)
@@ -121,7 +121,7 @@ class _Game:
         elif self.groups["onset"].isna().all():
             yield Text("No group came to cooperate, so there is no number of episodes that it took.")
         else:
-            yield from self._told(findings.episodes)
+            yield from self._told(sentences.episodes)
             figure, (left, right) = style.panels(1, 2, height=2.7)
             figures.episode_distribution(left, self.measures, conditions=self.names)
             figures.episodes_against_expected(right, self.measures, conditions=self.names)
@@ -137,7 +137,7 @@ class _Game:
 
     def _coefficients(self) -> Iterator[Block]:
         yield Heading("Responses to payoffs, and the outcome")
-        yield from self._told(findings.predictors)
+        yield from self._told(sentences.predictors)
         figure, axes = style.panels(1, 3, height=2.6)
         figures.coefficients(axes[0], self.measures, conditions=self.names).set_title("Groups")
         for ax, name in zip(axes[1:], "SZ", strict=True):
@@ -156,7 +156,7 @@ class _Game:
 
     def _guidance(self) -> Iterator[Block]:
         yield Heading("Guidance")
-        yield from self._told(findings.guidance)
+        yield from self._told(sentences.guidance)
         figure, (ax,) = style.panels(height=2.2, width=4.8)
         figures.learning_curve(ax, self.measures, measure="compliance", conditions=self.names)
         style.legend(ax, loc="best")

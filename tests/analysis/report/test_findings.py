@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis import measure
-from analysis.report import findings, tables
+from analysis.report import findings, paper_tables
 from analysis.report.condition import conditions_of, together
 from analysis.wording import decimal, percent
 
@@ -48,10 +48,14 @@ def test_treatments_are_told_together_and_apart(pairs):
 
 def test_simulated_groups_are_never_counted_with_people(pairs):
     found = told(pairs([0, 0]), pairs([1, 1, 1], simulated=True))
-    assert found["Cooperation."].startswith("None of the 2 pairs")
+    assert found["Cooperation among people."].startswith("None of the 2 pairs")
     assert found["simulated:"].startswith("3 of 3 simulated pairs")
     stages = told(pairs([0, 0]), pairs([0, 0], stage="2"), pairs([1], simulated=True))
     assert stages["In all."].startswith("0 of 4 groups of people")
+
+
+def test_unequal_lengths_are_mentioned_with_the_share(pairs):
+    assert "They played 30 to 60 rounds" in told(pairs([1, 0]), pairs([0], rounds=30))["Cooperation."]
 
 
 def test_guidance_is_reported(pairs):
@@ -68,7 +72,7 @@ def test_the_hints_effect_stands_beside_the_papers(pairs):
         play = pairs([0, 0], rounds=61, treatment=treatment)
         return replace(play, choices=play.choices + (np.arange(61) // steps % 2).astype(np.int8)[:, None])
 
-    (table,) = tables.beside_paper(
+    (table,) = paper_tables.beside_paper(
         conditions_of(measure([changing_every(2, "hint"), changing_every(3, "control")]))
     )
     assert table.rows[-1][1:] == ["+75%", "+50%", "–"]
