@@ -1,133 +1,148 @@
-"""Compare the server's export with what the scripted participants did and saw."""
+"""Compare the server's export with what the scripted participants did and saw.
+
+Points and pay are worked out again from the rows, in decimals, apart from the server's own arithmetic.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from turnlab.design import PRACTICE, Design
 from turnlab.exports.spreadsheet import player_id
-from turnlab.rehearsal.participant import Participant, Turn
+from turnlab.rehearsal.participant import Participant
+from turnlab.rehearsal.script import Turn
 
-Rows = list[dict[str, str]]
+Row = dict[str, str]
+Key = tuple[str, int, int]  # player, stage and round
+_PRICES = ("participation_fee", "real_world_currency_per_point")
 
 
-@dataclass(frozen=True)
 class Audit:
-    session: str
-    participants: int
-    group_rounds: int
-    group_rounds_per_second: float | None
-    p50_ms: float | None  # from a group's last choice sent to its last result received
-    p99_ms: float | None
-    mismatches: int
-    examples: list[str]
+    """`rows` are the export's, and `details` is what oTree's REST API says of the session."""
+
+    def __init__(self, code: str, people: list[Participant], rows: list[Row], design: Design, details: Any):
+        self._people = {player_id(code, person.number): person for person in people}
+        self._rows, self._design, self._details = rows, design, details
+        self._turns = {
+            (player, *key): turn
+            for player, person in self._people.items()
+            for key, turn in person.script.turns.items()
+        }
+        self.groups: defaultdict[str, defaultdict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
+        for row in rows:
+            self.groups[row["group"]][int(row["round"])].append(row)
+
+    def turns(self, rows: list[Row]) -> list[Turn]:
+        return [turn for row in rows if (turn := self._turns.get(_key(row)))]
+
+    def mismatches(self) -> Iterator[str]:
+        for player, person in self._people.items():
+            yield from (f"{player} {complaint}" for complaint in person.script.complaints)
+        yield from self._against_record()
+        for group, rounds in self.groups.items():
+            yield from self._against_game(group, rounds)
+        yield from self._against_pay()
+
+    def _against_record(self) -> Iterator[str]:
+        stored = set()
+        for row in self._rows:
+            if (key := _key(row)) in stored:
+                yield f"{_named(key)} is stored twice"
+            stored.add(key)
+            if problem := _differs(row, self._turns.get(key) or Turn()):
+                yield f"{_named(key)} {problem}"
+        for key, turn in self._turns.items():
+            if turn.result and key not in stored:
+                yield f"{_named(key)} saw a result that is not stored"
+
+    def _against_game(self, group: str, rounds: dict[int, list[Row]]) -> Iterator[str]:
+        design, first = self._design, next(iter(rounds.values()))[0]
+        number = int(first["stage"])
+        if number == PRACTICE:
+            seated = next((row for row in rounds[min(rounds)] if row["player"] in self._people), None)
+            stage = design.stages[design.first_stage(self._people[seated["player"]].number) if seated else 1]
+        else:
+            stage = design.stages[number]
+        planned = design.config.practice_rounds if number == PRACTICE else stage.rounds
+        if sorted(rounds) != list(range(1, int(first["rounds_played"]) + 1)):
+            yield f"{group} played {first['rounds_played']} rounds, but others are stored"
+        elif first["status"] != "ended" and (
+            len(rounds) < planned or (len(rounds) > planned and not design.config.continue_chance)
+        ):
+            yield f"{group} played {len(rounds)} rounds of {planned}"
+
+        schedule = stage.schedule(max(planned, *rounds))
+        for round, rows in rounds.items():
+            game, n1 = schedule.game_at(round), sum(row["choice"] == "1" for row in rows)
+            if len(rows) != game.players:
+                yield f"{group} has {len(rows)} rows in round {round}"
+                continue
+            for row in rows:
+                choice, advice = int(row["choice"]), int(row["advice"] or 0)
+                charge = design.guidance[game].charge(advice, choice) if advice else 0
+                stored = (int(row["n1"]), _exact(row["payoff"]), _exact(row["charge"]), row["optimum"] == "1")
+                if stored != (n1, game.payoff(choice, n1), charge, n1 in game.optima):
+                    yield f"{_named(_key(row))} does not follow the payoff table"
+
+    def _against_pay(self) -> Iterator[str]:
+        config = self._design.config
+        points = dict.fromkeys(self._people, Decimal(config.starting_points))
+        exported: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
+        for row in (row for row in self._rows if row["player"] in points):
+            exported[row["player"]].add((row["points"], row["pay"]))
+            if row["practice"] == "0" and row["chosen_by"] != "agent":
+                points[row["player"]] += Decimal(row["payoff"]) - Decimal(row["charge"])
+            turn = self._turns.get(_key(row))
+            if turn and turn.result and turn.total != float(points[row["player"]]):
+                yield f"{_named(_key(row))} was shown {turn.total} points, not {points[row['player']]}"
+
+        # Read anew, because the experimenter can change them during the session.
+        prices = [self._details["config"][name] for name in _PRICES]
+        bonuses = {
+            each["id_in_session"]: Decimal(str(each["payoff_in_real_world_currency"]))
+            for each in self._details["participants"]
+        }
+        for player, person in self._people.items():
+            shown, (fee, rate) = Decimal(person.pay or 0), (Decimal(str(price)) for price in prices)
+            fee = fee.quantize(shown, ROUND_HALF_UP)  # to as many decimals as the currency has
+            due = fee + (max(points[player], Decimal()) * rate).quantize(shown, ROUND_HALF_UP)
+            told = [("the pay page", shown), ("oTree", fee + bonuses[person.number])]
+            told += [("the export", Decimal(pay)) for _, pay in exported[player]]
+            yield from (f"{player} is due {due}, but {who} says {pay}" for who, pay in told if pay != due)
+            if any(Decimal(stored) != points[player] for stored, _ in exported[player]):
+                yield f"{player} earned {points[player]} points, but the export says otherwise"
 
 
-def audit(code: str, design: Design, people: list[Participant], rows: Rows, details: Any) -> Audit:
-    turns = {
-        (player_id(code, each.number), *key): turn for each in people for key, turn in each.turns.items()
-    }
-    by_round: defaultdict[tuple[str, str], Rows] = defaultdict(list)
-    for row in rows:
-        by_round[row["group"], row["round"]].append(row)
-    problems = [
-        *_against_record(rows, turns),
-        *(problem for played in by_round.values() for problem in _against_game(played, design)),
-        *_against_pay(code, design, people, rows, details),
-        *(
-            f"P{each.number} was asked again for a confirmed choice"
-            for each in people
-            for _ in range(each.forgotten)
-        ),
-    ]
-    spans = [span for played in by_round.values() if (span := _span(played, turns))]
-    if not spans:
-        return Audit(code, len(people), len(by_round), None, None, None, len(problems), problems[:10])
-    first, last, received = np.array(spans).T
-    p50, p99 = (round(float(ms), 2) for ms in np.percentile((received - last) * 1000, [50, 99]))
-    speed = round(len(by_round) / float(received.max() - first.min()), 1)
-    return Audit(code, len(people), len(by_round), speed, p50, p99, len(problems), problems[:10])
+def _differs(row: Row, turn: Turn) -> str | None:
+    choice, by, seen = int(row["choice"]), row["chosen_by"], turn.result
+    if by == "person" and (turn.choice, str(turn.ms)) != (choice, row["response_ms"]):
+        return f"sent {turn.choice} after {turn.ms} ms, but {choice} after {row['response_ms']} ms is stored"
+    if by == "timeout" and turn.accepted:
+        return "had a choice confirmed, but a missed deadline is stored"
+    if not seen:
+        return None
+    shown = (
+        seen["choice"],
+        seen["payoff"],
+        seen.get("charge", 0),
+        "timeout" if seen.get("missed") else "person",
+    )
+    if shown != (choice, float(row["payoff"]), float(row["charge"]), by):
+        return f"was shown {seen}, which is not what is stored"
+    if seen.get("green") != (row["optimum"] == "1" if row["green_feedback"] == "1" else None):
+        return "got the wrong feedback"
+    return None
 
 
-def _key(row: dict[str, str]) -> tuple[str, int, int]:
+def _exact(points: str) -> Fraction | int:
+    return Fraction(points) if "." in points else int(points)
+
+
+def _key(row: Row) -> Key:
     return row["player"], int(row["stage"]), int(row["round"])
 
 
-def _against_record(rows: Rows, turns: dict[tuple[str, int, int], Turn]) -> Iterator[str]:
-    unmatched = {key for key, turn in turns.items() if turn.result}
-    stored = set()
-    for row in rows:
-        key, turn = _key(row), turns.get(_key(row), Turn())
-        if key in stored:
-            yield f"{key} is stored twice"
-        stored.add(key)
-        unmatched.discard(key)
-        if row["chosen_by"] == "person" and turn.choice != int(row["choice"]):
-            yield f"{key} sent {turn.choice}, but {row['choice']} is stored"
-        if seen := turn.result:
-            shown = (seen["choice"], seen["payoff"], seen.get("charge", 0), seen.get("missed", False))
-            if shown != (
-                int(row["choice"]),
-                float(row["payoff"]),
-                float(row["charge"]),
-                row["chosen_by"] == "timeout",
-            ):
-                yield f"{key} was shown {seen}, which is not what is stored"
-            if seen.get("green") != (row["optimum"] == "1" if row["green_feedback"] == "1" else None):
-                yield f"{key} got the wrong feedback"
-    yield from (f"{key} saw a result that is not stored" for key in sorted(unmatched))
-
-
-def _against_game(played: Rows, design: Design) -> Iterator[str]:
-    number, round = int(played[0]["stage"]), int(played[0]["round"])
-    if number == PRACTICE:
-        number = design.first_stage(int(played[0]["player"].rpartition("-p")[2]))
-    game = design.stages[number].schedule(round).game_at(round)
-    n1 = sum(row["choice"] == "1" for row in played)
-    if len(played) != game.players:
-        yield f"{played[0]['group']} has {len(played)} rows in round {round}"
-        return
-    for row in played:
-        right = (n1, game.payoff(int(row["choice"]), n1), int(n1 in game.optima))
-        if (int(row["n1"]), Fraction(row["payoff"]), int(row["optimum"])) != right:
-            yield f"{_key(row)} does not follow the payoff table"
-
-
-def _against_pay(
-    code: str, design: Design, people: list[Participant], rows: Rows, details: Any
-) -> Iterator[str]:
-    """Worked out again from the rows, in decimals, apart from the server's own arithmetic."""
-    points: defaultdict[str, Decimal] = defaultdict(lambda: Decimal(design.config.starting_points))
-    exported = {row["player"]: row["pay"] for row in rows}
-    for row in rows:
-        if row["practice"] == "0" and row["chosen_by"] != "agent":
-            points[row["player"]] += Decimal(row["payoff"]) - Decimal(row["charge"])
-    fee, rate = (
-        Decimal(str(details["config"][name]))
-        for name in ("participation_fee", "real_world_currency_per_point")
-    )
-    bonuses = {
-        each["id_in_session"]: Decimal(str(each["payoff_in_real_world_currency"]))
-        for each in details["participants"]
-    }
-    for person in people:
-        player, shown = player_id(code, person.number), Decimal(person.pay or 0)
-        due = (fee + max(points[player], Decimal()) * rate).quantize(shown, "ROUND_HALF_UP")
-        if {shown, fee + bonuses[person.number], Decimal(exported.get(player, due))} != {due}:
-            yield f"{player} is due {due}, but the screen, oTree's payments and the export do not all say so"
-
-
-def _span(played: Rows, turns: dict[tuple[str, int, int], Turn]) -> tuple[float, float, float] | None:
-    """When the first and the last choice were sent, and when the last result came."""
-    own = [turns[_key(row)] for row in played if row["chosen_by"] == "person" and _key(row) in turns]
-    sent, received = (
-        [turn.sent for turn in own if turn.sent],
-        [turn.received for turn in own if turn.received],
-    )
-    timed_out = any(row["chosen_by"] == "timeout" for row in played)
-    return (min(sent), max(sent), max(received)) if sent and received and not timed_out else None
+def _named(key: Key) -> str:
+    return "{} in stage {}, round {}".format(*key)

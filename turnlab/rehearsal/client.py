@@ -1,77 +1,89 @@
 """A turnlab server as a script sees it."""
 
-import os
 import re
-import secrets
-import shutil
-import subprocess
-import sys
-import tempfile
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
+from urllib.parse import urlsplit
 
 import requests
 
 from analysis.errors import InputError
+from turnlab.presets import APPS
 
-PATIENCE_SECONDS = 60  # how long a server may be away before the rehearsal gives up
+RETRY_SECONDS = 0.2
+_CONNECT_SECONDS, _ANSWER_SECONDS = 10, 600  # a large export takes its time
+
+
+class ServerAway(InputError):
+    pass
 
 
 class Server:
-    def __init__(self, url: str, key: str) -> None:
-        if not re.match(r"https?://[^/]", url):
-            raise InputError(f"--url must start with http:// or https://, not {url[:60]!r}.")
-        self.url, self._key = url.rstrip("/"), key
-        self._http = requests.Session()
-        self._http.trust_env = not re.match(r"https?://(127\.|localhost)", url)  # no proxy for this machine
+    """`patience` is how many seconds the server may be away, say for a restart, before we give up."""
 
-    def request(
-        self, method: str, path: str, patience: float = PATIENCE_SECONDS, **options: Any
-    ) -> requests.Response:
+    def __init__(self, url: str, key: str, *, patience: float = 60) -> None:
+        self.url, self.patience = _origin(url), patience
+        self._key = key.strip().encode()
+        self._http = requests.Session()
+        # No proxy for this machine.
+        self._http.trust_env = not re.match(r"https?://(127\.|localhost|\[::1\])", self.url)
+
+    def request(self, method: str, path: str, retry: bool = True, **options: Any) -> requests.Response:
         """Retries while the server or its database is away, as a participant's browser does."""
-        give_up = time.monotonic() + patience
+        give_up = time.monotonic() + self.patience * retry
         while True:
             try:
-                response = self._http.request(method, self.url + path, timeout=PATIENCE_SECONDS, **options)
-                if response.status_code not in (502, 503):
+                timeout = (_CONNECT_SECONDS, _ANSWER_SECONDS)
+                response = self._http.request(method, self.url + path, timeout=timeout, **options)
+                if response.status_code not in (502, 503, 504):
                     return response
+            except requests.exceptions.SSLError:
+                raise InputError(
+                    f"No secure connection to {self.url} could be made. Check its certificate, "
+                    "or use http:// if it has none."
+                ) from None
             except requests.RequestException:
                 pass
             if time.monotonic() >= give_up:
-                raise InputError(
-                    f"The server at {self.url} does not answer. Is it running, with its database?"
-                )
-            time.sleep(0.2)
+                raise self.away()
+            time.sleep(RETRY_SECONDS)
+
+    def away(self) -> ServerAway:
+        return ServerAway(f"The server at {self.url} does not answer. Is it running, with its database?")
 
     def api(self, method: str, path: str, **options: Any) -> requests.Response:
-        response = self.request(method, path, headers={"otree-rest-key": self._key}, **options)
+        # A redirect would carry the key to wherever it leads.
+        headers = {"otree-rest-key": self._key}
+        response = self.request(method, path, headers=headers, allow_redirects=False, **options)
+        if response.status_code == 200:
+            return response
         if response.status_code == 403:
             raise InputError(
                 "The server refused the REST key. Set OTREE_REST_KEY to the one in its study's secrets.json, "
                 "or name that study with --dir."
             )
-        if not response.ok:
-            raise InputError(
-                response.text[:500]
-                if response.status_code == 400
-                else f"{self.url}{path} answered {response.status_code}."
-            )
-        return response
+        if response.status_code == 400:
+            raise InputError(response.text[:500])
+        if response.is_redirect:
+            raise InputError(f"{self.url} redirects to {response.headers['location']}. Give that as --url.")
+        hint = "See its log." if response.status_code >= 500 else "Is that a turnlab server?"
+        raise InputError(f"{self.url}{path} answered with status {response.status_code}. {hint}")
 
     def create_session(self, config: str, participants: int, settings: Mapping[str, Any]) -> str:
-        known = [each["name"] for each in self.api("GET", "/api/session_configs", patience=0).json()]
-        if config not in known:
-            raise InputError(f"There is no session config {config!r}. The configs are {', '.join(known)}.")
+        if config not in (known := self._configs()):
+            raise InputError(
+                f"There is no session config {config[:60]!r} with a turnlab game. "
+                f"The configs are {', '.join(known) or 'none'}."
+            )
         request = {
             "session_config_name": config,
             "num_participants": participants,
             "modified_session_config_fields": dict(settings),
             "label": "Rehearsal (simulated)",
         }
-        return str(self.api("POST", "/api/sessions", json=request, patience=0).json()["code"])
+        # Not retried: that could make two sessions.
+        return str(self.api("POST", "/api/sessions", json=request, retry=False).json()["code"])
 
     def session(self, code: str) -> Any:
         return self.api("POST", f"/api/get_session/{code}", json={}).json()
@@ -79,26 +91,20 @@ class Server:
     def export(self, code: str) -> bytes:
         return self.api("GET", f"/turnlab/control/{code}/decisions.csv").content
 
+    def _configs(self) -> list[str]:
+        response = self.api("GET", "/api/session_configs", retry=False)
+        try:
+            return [each["name"] for each in response.json() if set(each["app_sequence"]) & set(APPS)]
+        except (ValueError, TypeError, KeyError):
+            raise InputError(f"{self.url} does not answer like a turnlab server. Check --url.") from None
 
-@contextmanager
-def throwaway_server(like: Path) -> Iterator[Server]:
-    """A server with the settings and wording of the study `like`, and none of its data."""
-    key = secrets.token_urlsafe()
-    environment = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
-    with tempfile.TemporaryDirectory(prefix="turnlab-rehearsal-") as folder:
-        for path in (like / name for name in ("settings.py", "wording", "_rooms")):
-            if path.exists():
-                (shutil.copytree if path.is_dir() else shutil.copy)(path, Path(folder, path.name))
-        command = [sys.executable, "-m", "turnlab", "serve", "--dir", folder, "--port", "0"]
-        with subprocess.Popen(
-            command, env=environment | {"OTREE_REST_KEY": key}, stdout=subprocess.PIPE, text=True
-        ) as server:
-            try:
-                found = (re.search(r"Admin +(http\S+)", line) for line in server.stdout or ())
-                address = next((match[1] for match in found if match), None)
-                if not address:
-                    raise InputError("The rehearsal's server did not start; its own message is above.")
-                yield Server(address, key)
-            finally:
-                server.terminate()
-                server.communicate()
+
+def _origin(url: str) -> str:
+    """oTree cannot be served below a path, so any address copied from its pages will do."""
+    try:
+        parts = urlsplit(url.strip())
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return f"{parts.scheme}://{parts.netloc}"
+    except ValueError:
+        pass
+    raise InputError(f"--url must be an address such as http://localhost:8000, not {url[:60]!r}.")
