@@ -29,7 +29,7 @@ GameOption = Annotated[
     ),
 ]
 ColumnsOption = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(
         "--columns",
         metavar="ROLE=NAME,...",
@@ -75,7 +75,7 @@ def read(
     files: list[Path],
     *,
     game: str | None = None,
-    columns: str | None = None,
+    columns: list[str] | None = None,
     choice_one: str | None = None,
     part: str | None = None,
     encoding: str | None = None,
@@ -87,7 +87,7 @@ def read(
     data = load(
         files,
         game=game,
-        columns=columns,
+        columns=",".join(columns or []),
         choice_one=choice_one,
         part=part,
         encoding=encoding,

@@ -101,7 +101,14 @@ def test_the_command_line_options_reach_the_reader_and_notes_go_to_standard_erro
     app = typer.Typer()
     app.command()(count)
     path = saved(long_table().drop(16).drop(columns="payoff").rename(columns={"choice": "x"}))
-    options = ["--game=-1,1/0,0", "--columns", "choice=x", "--choice-one", "2", "--skip-broken"]
+    options = [
+        "--game=-1,1/0,0",
+        "--columns=choice=x",
+        "--columns=payoff=",
+        "--choice-one",
+        "2",
+        "--skip-broken",
+    ]
     result = CliRunner().invoke(app, [str(path), *options])
     assert result.stdout == f"-1,1/0,0 {(3 - CHOICES[:1]).tolist()}\n"
     assert result.stderr.startswith("Left out: 1 broken group")
