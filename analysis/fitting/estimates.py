@@ -35,14 +35,15 @@ def estimate(
     low, high = np.full((2, *width.shape), np.nan)
     method = np.full(width.shape, "", object)
     if resamples and width.any():
-        for sample in np.flatnonzero(samples.units >= FEWEST_UNITS):
+        for sample in np.flatnonzero(samples.units >= FEWEST_UNITS).tolist():
             one = problems.take(np.array([sample]))
             batches = samples.resamples(sample, resamples, seed)
             draws = np.concatenate([likelihood.resampled(one, best.point[sample], w) for w in batches])
             low[sample], high[sample] = percentiles(draws, samples.units[sample])
             method[sample] = "resampling"
         # On a bound, every resample may give the same value, however weak the evidence.
-        cells = np.nonzero((np.isnan(low) | lowest | highest | unidentified) & (width > 0))
+        stuck = (lowest | highest) & (high - low <= 1e-6 * width)
+        cells = np.nonzero((np.isnan(low) | stuck | unidentified) & (width > 0))
         if len(cells[0]):
             below, above = profile_interval(
                 likelihood, problems.take(cells[0]), best.take(cells[0]), cells[1]

@@ -73,7 +73,8 @@ def splitting(comparison: pd.DataFrame) -> Iterator[str]:
     if rows["model"].nunique() > 1:
         wins = rows.drop_duplicates("sample")["model"].value_counts()
         winners = [f"{title(str(model))} for {count:,}" for model, count in wins.items()]
-        yield f"Of {counted(len(own), by)}, the best model by BIC is {listed(winners)}."
+        winners[0] = f"{title(str(wins.index[0]))} is best for {wins.iloc[0]:,} of {counted(len(own), by)}"
+        yield f"By BIC, {listed(winners)}."
 
 
 def paper_values(paper: Mapping[str, float], record: Record) -> str:

@@ -7,16 +7,16 @@ each memory reduces the data to counts of flips and stays, and every fit after t
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 from scipy import sparse
 
-from analysis.fitting.ascent import Optimum
+from analysis.fitting.ascent import FLOOR, Optimum
 from analysis.fitting.kinks import Care, Cases, climb, search_pieces
 from analysis.fitting.likelihood import Likelihood, Problems, tally
-from analysis.fitting.record import Index, Record
+from analysis.fitting.record import Block, Index, Record
 from analysis.fitting.replaying import outlooks
+from analysis.learning import flip_probability
 from analysis.models.base import Floats
 from analysis.models.helbing import PAPER, Helbing
 
@@ -26,7 +26,10 @@ _STARTS = np.array(
 )
 _AFRESH, _FROM_NEAR = Care(reach=40, tolerance=1e-7), Care(reach=2, tolerance=1e-7)
 _RESAMPLING = Care(reach=1, tolerance=1e-3)  # which is about a thirtieth of a standard error
-_PROBLEMS_AT_ONCE = 1000
+_AT_ONCE = 2_000_000  # decisions in a replay, or cases in a search
+
+# From pairs of a problem and a memory to their starts, indexed [pair, start, parameter].
+Starts = Callable[[Index, Index], Floats]
 
 
 class HelbingLikelihood(Likelihood):
@@ -35,75 +38,86 @@ class HelbingLikelihood(Likelihood):
     def __init__(self, model: type[Helbing], record: Record) -> None:
         super().__init__(model, record)
         self._helbing = model
+        # By memory: the counts by seat and kind of decision, and the shortfalls that occur.
         self._tallies: dict[int, tuple[sparse.csr_array, Floats]] = {}
 
     def maximise(self, problems: Problems, near: Floats | None = None) -> Optimum:
         if near is None:
-            starts = np.broadcast_to(_STARTS, (len(problems), *_STARTS.shape))
-            return self._in_batches(problems, lambda _: starts, _AFRESH)
-        return self._in_batches(problems, lambda _: near[:, None, :3], _FROM_NEAR)
+            return self._maximise(problems, lambda some, _: np.tile(_STARTS, (len(some), 1, 1)), _AFRESH)
+        return self._maximise(problems, lambda some, _: near[some, None, :3], _FROM_NEAR)
 
     def resampled(self, sample: Problems, estimate: Floats, weights: sparse.csr_array) -> Floats:
         """For each memory, the resamples start from the sample's own best values for that memory."""
-
-        @cache
-        def starts(memory: int) -> Floats:
-            bounds = sample.lower[:, :3], sample.upper[:, :3]
-            own = np.vstack([estimate[:3], _STARTS])
-            best = climb(self._cases(sample.weights, memory), own[None], *bounds)
-            return np.broadcast_to(best.point, (weights.shape[0], 1, 3))
-
+        first, memories, cases = self._cases(sample)
+        starts = np.tile(np.vstack([estimate[:3], _STARTS]), (len(first), 1, 1))
+        own = climb(cases, starts, sample.lower[first, :3], sample.upper[first, :3]).point
         resamples = sample.take(np.zeros(weights.shape[0], np.intp)).weighted(weights)
-        return self._in_batches(resamples, starts, _RESAMPLING).point
+        # Refitting a resample gains far less than one group's whole share, so memories far behind are out.
+        values = weights @ np.column_stack(
+            [self._log_likelihoods(*pair) for pair in zip(memories, own, strict=True)]
+        )
+        groups = self.record.seats["group_number"].iloc[sample.weights.indices].nunique()
+        close = np.where(
+            values >= values.max(axis=1, keepdims=True) * (1 + 2 / groups) - 20, memories, np.nan
+        )
+        resamples.lower[:, 3], resamples.upper[:, 3] = np.nanmin(close, axis=1), np.nanmax(close, axis=1)
+        return self._maximise(resamples, lambda _, memory: own[memory - memories[0], None], _RESAMPLING).point
 
-    def _in_batches(self, problems: Problems, starts: Callable[[int], Floats], care: Care) -> Optimum:
-        batches = np.array_split(np.arange(len(problems)), -(-len(problems) // _PROBLEMS_AT_ONCE))
-        parts = [self._maximise(problems.take(batch), batch, starts, care) for batch in batches]
+    def _log_likelihoods(self, memory: int, point: Floats) -> Floats:
+        counts, shortfalls = self._tallies[memory]
+        flips = flip_probability([[False], [True]], shortfalls[:, None, None], *point)
+        return np.asarray(counts @ np.log(np.maximum(np.abs(flips - [0, 1]), FLOOR)).ravel())
+
+    def _maximise(self, problems: Problems, starts: Starts, care: Care) -> Optimum:
+        memories = self._prepare(problems)
+        kinds = max(self._tallies[memory][0].shape[1] for memory in memories)
+        most_choices = ((problems.weights > 0) @ self.record.scored).max()
+        at_once = max(1, int(_AT_ONCE / min(kinds, most_choices) / len(memories)))
+        parts = []
+        for batch in np.split(np.arange(len(problems)), range(at_once, len(problems), at_once)):
+            problem, memory, cases = self._cases(problems.take(batch))
+            lower, upper = problems.lower[batch[problem], :3], problems.upper[batch[problem], :3]
+            found = climb(cases, starts(batch[problem], memory), lower, upper)
+            # The kinks can cost a climb a little, so every memory that came close stays in the race.
+            highest = found.value[found.best_of(problem)][problem]
+            rows = np.flatnonzero(found.value >= 1.003 * highest - 4)
+            found = search_pieces(cases, rows, found.point[rows], lower[rows], upper[rows], care)
+            # Of memories that fit equally well, the shortest wins.
+            best = found._replace(value=found.value - 1e-6 * memory[rows]).best_of(problem[rows])
+            parts.append(found._replace(point=np.column_stack([found.point, memory[rows]])).take(best))
         return Optimum(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _maximise(
-        self, problems: Problems, batch: Index, starts: Callable[[int], Floats], care: Care
-    ) -> Optimum:
-        """`starts(memory)[batch]` is indexed [problem, start, parameter]."""
-        shortest, longest, size = problems.lower[:, 3], problems.upper[:, 3], len(problems)
-        lower, upper = problems.lower[:, :3], problems.upper[:, :3]
-        climbs, highest = [], np.full(size, -np.inf)
-        for memory in range(int(shortest.min()), int(longest.max()) + 1):
-            some = np.flatnonzero((shortest <= memory) & (memory <= longest))
-            if len(some):
-                cases = self._cases(problems.weights[some], memory)
-                found = climb(cases, starts(memory)[batch[some]], lower[some], upper[some])
-                highest[some] = np.maximum(highest[some], found.value)
-                climbs.append((memory, some, cases, found))
+    def _cases(self, problems: Problems) -> tuple[Index, Index, Cases]:
+        """A row for each memory that each problem allows: its problem, its memory and its cases."""
+        memories = np.array(self._prepare(problems))[:, None]
+        allowed = (problems.lower[:, 3] <= memories) & (memories <= problems.upper[:, 3])
+        counts = [
+            (problems.weights[np.flatnonzero(some)] @ self._tallies[memory][0], self._tallies[memory][1])
+            for memory, some in zip(memories[:, 0], allowed, strict=True)
+        ]
+        position, problem = np.nonzero(allowed)
+        return problem, memories[position, 0], Cases.of(counts)
 
-        best = Optimum(np.zeros((size, 4)), np.full(size, -np.inf), np.ones(size, np.bool_))
-        for memory, some, cases, found in climbs:
-            # The kinks can cost a climb a little, so every memory that came close stays in the race.
-            rows = np.flatnonzero(found.value + 4 - 0.003 * found.value >= highest[some])
-            if len(rows):
-                some = some[rows]
-                found = search_pieces(cases, rows, found.point[rows], lower[some], upper[some], care)
-                wins = found.value > best.value[some] + 1e-6
-                best.point[some[wins], :3], best.point[some[wins], 3] = found.point[wins], memory
-                best.value[some[wins]], best.converged[some[wins]] = found.value[wins], found.converged[wins]
-        return best
+    def _prepare(self, problems: Problems) -> list[int]:
+        """Replay with each memory that the problems span, several side by side where the data are small."""
+        memories = list(range(int(problems.lower[:, 3].min()), int(problems.upper[:, 3].max()) + 1))
+        missing, blocks = [memory for memory in memories if memory not in self._tallies], self.record.blocks
+        at_once = max(1, _AT_ONCE // sum(block.choices.size for block in blocks))
+        for first in range(0, len(missing), at_once):
+            some = missing[first : first + at_once]
+            seen = [self._replay(block, some) for block in blocks]
+            for k, memory in enumerate(some):
+                shortfalls = np.unique(np.concatenate([[0], *(short[:, k].ravel() for short, _ in seen)]))
+                kinds = [4 * np.searchsorted(shortfalls, short[:, k]) + rest[:, k] for short, rest in seen]
+                self._tallies[memory] = tally(self.record, kinds, 4 * len(shortfalls)), shortfalls
+        return memories
 
-    def _cases(self, weights: sparse.csr_array, memory: int) -> Cases:
-        counts, shortfalls = self._tally(memory)
-        return Cases.of(weights @ counts, shortfalls)
-
-    def _tally(self, memory: int) -> tuple[sparse.csr_array, Floats]:
-        """Counts by seat and kind (4 × shortfall's rank + 2 × dissatisfied + stayed), and the shortfalls."""
-        if memory not in self._tallies:
-            blocks = self.record.blocks
-            seen = [outlooks(self._helbing, block, PAPER | {"memory": memory}) for block in blocks]
-            # Below 0 a shortfall has no effect.
-            shortfalls = np.unique(np.concatenate([[0], *(np.maximum(o.shortfall, 0).ravel() for o in seen)]))
-            kinds = [
-                4 * np.searchsorted(shortfalls, o.shortfall)
-                + 2 * o.dissatisfied
-                + (b.choices[1:] == o.standing)
-                for b, o in zip(blocks, seen, strict=True)
-            ]
-            self._tallies[memory] = tally(self.record, kinds, 4 * len(shortfalls)), shortfalls
-        return self._tallies[memory]
+    def _replay(self, block: Block, memories: list[int]) -> tuple[Floats, Index]:
+        """The shortfall, and 2 × dissatisfied + stayed, each indexed [round, memory, group, player]."""
+        groups = np.tile(np.arange(len(block.seats)), len(memories))
+        values = PAPER | {"memory": np.repeat(memories, len(block.seats))[:, None]}
+        seen = outlooks(self._helbing, block, values, groups)
+        stayed = block.choices[1:, groups] == seen.standing
+        shape = len(block.scored), len(memories), *block.seats.shape
+        # Below 0 a shortfall has no effect.
+        return np.maximum(seen.shortfall, 0).reshape(shape), (2 * seen.dissatisfied + stayed).reshape(shape)

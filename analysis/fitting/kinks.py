@@ -6,9 +6,12 @@ kink, or on each side of one. So after a first climb, the smooth pieces between 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from analysis.fitting.ascent import Optimum, Terms, ascend, stencil, terms_of
@@ -16,7 +19,7 @@ from analysis.fitting.record import Index
 from analysis.learning import flip_probability
 from analysis.models.base import Floats
 
-_CASES_AT_ONCE = 10_000  # few enough to stay in the processor's cache
+_CASES_AT_ONCE = 4000  # few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,25 +34,32 @@ class Cases:
 
     count: Floats
     shortfall: Floats
-    dissatisfied: Floats
-    stayed: Floats
+    dissatisfied: NDArray[np.bool_]
+    stayed: NDArray[np.bool_]
+    widths: Index  # [problem]: how many kinds it has
 
     @classmethod
-    def of(cls, counts: sparse.csr_array, shortfalls: Floats) -> Cases:
-        counts.sort_indices()
-        sizes = np.diff(counts.indptr)
-        used = np.arange(max(1, sizes.max())) < sizes[:, None]
-        count, kind = np.zeros(used.shape), np.zeros(used.shape, np.intp)
-        count[used], kind[used] = counts.data, counts.indices
-        return cls(count, shortfalls[kind // 4], (kind // 2 % 2).astype(float), (kind % 2).astype(float))
+    def of(cls, tallies: Sequence[tuple[sparse.csr_array, Floats]]) -> Cases:
+        """From counts by kind (4 × the shortfall's rank + 2 × dissatisfied + stayed), and the shortfalls."""
+        for counts, _ in tallies:
+            counts.sort_indices()
+        widths = np.concatenate([np.diff(counts.indptr) for counts, _ in tallies])
+        used = np.arange(widths.max()) < widths[:, None]
+        count, shortfall, kind = np.zeros(used.shape), np.zeros(used.shape), np.zeros(used.shape, np.int8)
+        count[used] = np.concatenate([counts.data for counts, _ in tallies])
+        shortfall[used] = np.concatenate([levels[counts.indices // 4] for counts, levels in tallies])
+        kind[used] = np.concatenate([counts.indices % 4 for counts, _ in tallies])
+        return cls(count, shortfall, kind >= 2, kind % 2 == 1, widths)
 
     def terms(self, problems: Index, around: Floats, nudges: Floats) -> Terms:
-        parts, at_once = [], max(1, _CASES_AT_ONCE // self.count.shape[1])
-        for first in range(0, len(problems), at_once):
-            rows = slice(first, first + at_once)
-            some, (nu0, nu1, q) = problems[rows], np.moveaxis(around[:, rows, :, None], 2, 0)
-            flips = flip_probability(self.dissatisfied[some], self.shortfall[some], nu0, nu1, q)
-            parts.append(terms_of(np.abs(self.stayed[some] - flips), self.count[some], nudges[rows]))
+        parts, widths = [], self.widths[problems]
+        ends = np.flatnonzero(np.diff(np.cumsum(widths) // _CASES_AT_ONCE)) + 1
+        for first, end in pairwise([0, *ends, len(problems)]):
+            some = problems[first:end], slice(widths[first:end].max())
+            nu0, nu1, q = np.moveaxis(around[:, first:end, :, None], 2, 0)
+            flips = flip_probability(self.dissatisfied[some] * 1.0, self.shortfall[some], nu0, nu1, q)
+            flips -= self.stayed[some] * 1.0
+            parts.append(terms_of(np.abs(flips, out=flips), self.count[some], nudges[first:end]))
         return Terms(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -33,7 +33,10 @@ def bands_figure(bands: pd.DataFrame, condition: str | None = None) -> Figure:
         raise InputError(f"There is no condition {condition!r:.60}. There are {listed(conditions)}.")
     rows = bands[bands["condition"] == (conditions[0] if condition is None else condition)]
     with style.styled():
-        figure, axes = style.panels(2, 4, height=2.9, sharey=True)
+        # A report draws several of these, and a fixed layout halves the time that each takes.
+        figure = Figure(figsize=(style.WIDTH, 2.9))
+        place = {"left": 0.17, "right": 0.98, "top": 0.92, "bottom": 0.17, "hspace": 0.62, "wspace": 0.2}
+        axes = figure.subplots(2, 4, sharey=True, gridspec_kw=place).ravel()
         for ax, measure in zip(axes, MEASURES, strict=True):
             _draw_band(ax, rows[rows["measure"] == measure], measure)
         marks = [
@@ -41,7 +44,7 @@ def bands_figure(bands: pd.DataFrame, condition: str | None = None) -> Figure:
             Line2D([], [], color=style.INK, lw=5, alpha=0.3, label="Middle 95% of simulated studies"),
             Line2D([], [], color=style.INK, ls="", marker="o", ms=3.5, label="Their median"),
         ]
-        figure.legend(handles=marks, loc="outside lower center", ncols=3)
+        figure.legend(handles=marks, loc="lower center", ncols=3)
     return figure
 
 
@@ -56,8 +59,8 @@ def _draw_band(ax: Axes, rows: pd.DataFrame, measure: str) -> None:
     observed = rows["observed"].iloc[0]
     if not np.isnan(observed):
         ax.plot([observed] * 2, [-0.6, len(rows) - 0.4], color=style.DATA)
-    ax.set_title(MEASURES[measure])
-    ax.set_yticks(range(len(rows)), [style.plain(label(model), 24) for model in rows["model"]])
+    ax.set_title(MEASURES[measure], y=1)
+    ax.set_yticks(range(len(rows)), [style.plain(label(model), 21) for model in rows["model"]])
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -105,4 +106,5 @@ def some_groups(play: Play, groups: Index, rounds: int | None = None) -> Play:
     """These groups of a play, up to round `rounds`."""
     named = replace(play, group_ids=play.group_names())
     arrays = {name: value[groups] for name, value in vars(named).items() if isinstance(value, np.ndarray)}
-    return replace(play, **{name: a[:, :rounds] if a.ndim == 3 else a for name, a in arrays.items()})
+    cut: dict[str, Any] = {name: a[:, :rounds] if a.ndim == 3 else a for name, a in arrays.items()}
+    return replace(play, **cut)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.errors import InputError
 from analysis.fitting.display import Readable
-from analysis.fitting.record import Block, Record
+from analysis.fitting.record import Block, Index, Record
 from analysis.learning import Outlook, Parameters, Start
 from analysis.models.helbing import Helbing
 from analysis.play import Data, Dataset, as_dataset
@@ -96,11 +96,13 @@ def replay_record(model: type[Helbing], record: Record, values: Sequence[Mapping
     return Replay(pd.concat([decisions(Dataset(plays=record.plays)), state], axis=1))
 
 
-def outlooks(model: type[Helbing], block: Block, values: Mapping[str, ArrayLike]) -> Outlook:
+def outlooks(
+    model: type[Helbing], block: Block, values: Mapping[str, ArrayLike], groups: Index | None = None
+) -> Outlook:
     """The state before each choice from round 2 on, with the round as the first axis."""
-    agents = model(block.schedule, len(block.seats), values)
-    columns = {name: np.empty(block.scored.shape, kind) for name, kind in _KINDS.items()}
-    for t, last in enumerate(block.rounds()):
+    agents = model(block.schedule, len(block.seats if groups is None else groups), values)
+    columns = {name: np.empty((len(block.scored), *agents.shape), kind) for name, kind in _KINDS.items()}
+    for t, last in enumerate(block.rounds(groups)):
         outlook = agents.outlook(last)
         for name, column in columns.items():
             column[t] = getattr(outlook, name)

@@ -158,5 +158,6 @@ def _median_player(
                 (side(2 * so_far, so_far[:, -1:])).argmax(axis=1) for side in (np.greater_equal, np.greater)
             ]
             low, high = percentiles(own[order][middle].mean(axis=0), pooled.units[0])
-            median.loc[row, ["low", "high", "interval"]] = low, high, "resampling"
+            median.at[row, "low"], median.at[row, "high"] = float(low), float(high)
+            median.at[row, "interval"] = "resampling"
     return median

@@ -12,7 +12,7 @@ from analysis.fitting.record import Block, Index
 from analysis.models.base import Floats
 
 _SCREENED, _STARTS = 32, 4
-_PASSES, _LONGER = 4, 1000
+_PASSES = 4
 _OUTERMOST = np.array([0, 0.02, 0.15, 0.85, 0.98, 1])  # quantiles of each parameter
 _DECISIONS_AT_ONCE = 2_000_000
 
@@ -27,8 +27,8 @@ class StepwiseLikelihood(Likelihood):
             starts.reshape(len(each), len(self.names)),
             each.lower,
             each.upper,
-            steps=60,
-            tolerance=1e-4,
+            steps=80 if near is None else 12,
+            tolerance=1e-4 if near is None else 3e-3,
         )
         return found.take(found.best_of(family))
 
@@ -44,7 +44,7 @@ class StepwiseLikelihood(Likelihood):
         alone = sparse.csr_array((np.ones(len(seats)), (group, seats)), (len(first), weights.shape[1]))
         copies = weights[:, seats[first]].toarray()
 
-        def by_resample(anchors: Floats, copies: Floats) -> tuple[Floats, Floats]:
+        def by_resample(anchors: Floats) -> tuple[Floats, Floats]:
             rows = np.tile(np.arange(len(first)), len(anchors))
             each = sample.take(np.zeros_like(rows)).weighted(alone[rows])
             value, gradient, _ = self._terms(each, anchors.repeat(len(first), axis=0))
@@ -52,13 +52,7 @@ class StepwiseLikelihood(Likelihood):
                 len(anchors), len(first), -1
             )
 
-        around, nudges = stencil(estimate[None], sample.lower, sample.upper)
-        # The curvature is a difference of differences, which needs a longer nudge.
-        around = estimate + _LONGER * (around[:, 0] - estimate)
-        slopes = by_resample(around, np.ones((1, len(first))))[1][:, 0]
-        bend = (slopes[0] - slopes[1:]) / np.where(nudges == 0, np.inf, _LONGER * nudges).T
-        curvature = _positive((bend + bend.T) / 2, (sample.upper - sample.lower)[0])
-
+        curvature = self._curvature(sample, estimate)
         size, anchors = len(copies), estimate[None]
         value, at, slope = (
             np.full(size, -np.inf),
@@ -66,7 +60,7 @@ class StepwiseLikelihood(Likelihood):
             np.zeros((size, len(estimate))),
         )
         for _ in range(_PASSES):
-            values, slopes = by_resample(anchors, copies)
+            values, slopes = by_resample(anchors)
             best, wins = values.argmax(axis=0), np.flatnonzero(values.max(axis=0) > value)
             value[wins], at[wins] = values[best[wins], wins], anchors[best[wins]]
             slope[wins] = slopes[best[wins], wins]
@@ -74,6 +68,17 @@ class StepwiseLikelihood(Likelihood):
             outermost = np.argsort(found, axis=0)[(_OUTERMOST * (size - 1)).astype(np.intp)]
             anchors = found[np.unique(outermost)]
         return found
+
+    def _curvature(self, sample: Problems, estimate: Floats) -> Floats:
+        """Over about a standard error, which smooths out kinks such as that of Q-learning's maximum."""
+        widths = (sample.upper - sample.lower)[0]
+        information = np.diag(self._terms(sample, estimate[None]).information[0])
+        inwards = np.sign(stencil(estimate[None], sample.lower, sample.upper)[1][0])
+        nudges = inwards * np.minimum(widths / 10, 1 / np.sqrt(information + 1e-30))
+        around = estimate + np.vstack([0 * nudges, np.diag(nudges)])
+        slopes = self._terms(sample.take(np.zeros(len(around), np.intp)), around).gradient
+        bend = (slopes[0] - slopes[1:]) / np.where(nudges == 0, np.inf, nudges)[:, None]
+        return _positive((bend + bend.T) / 2, widths)
 
     def _starts(self, problems: Problems) -> Floats:
         """The best of some points spread over the ranges, as [problem, start, parameter]."""

@@ -52,8 +52,9 @@ def parameters(estimates: pd.DataFrame, label: str = "model") -> pd.DataFrame:
 
 
 def value(row: Mapping[Any, Any], column: str) -> str:
-    whole = (row["model"], row["parameter"]) == (Helbing.name, "memory")
-    return f"{row[column]:g}" if whole and not isnan(row[column]) else decimal(row[column], 3)
+    if (row["model"], row["parameter"]) == (Helbing.name, "memory") and not isnan(row[column]):
+        return f"{row[column]:g}"
+    return decimal(row[column], 4 if 1e-5 < abs(row["estimate"]) < 0.01 else 3)
 
 
 def interval(row: Mapping[Any, Any]) -> str:
@@ -75,12 +76,16 @@ def overview(
     medians = estimates[(estimates["by"] == "median") & estimates["model"].isin(shown)]
     if len(medians):
         players = estimates[estimates["by"] == "player"]
-        marked = players.assign(status=players["status"].str.replace(r"\w+ bound", "a bound", regex=True))
-        counts = marked[marked["status"] != ""].groupby(["model", "parameter"])["status"].value_counts()
-        remarks = counts.groupby(level=[0, 1]).agg(lambda c: ", ".join(f"{n} {k[2]}" for k, n in c.items()))
+        remarks = [
+            _counted_remarks(players["status"][(players["model"] == model) & (players["parameter"] == name)])
+            for model, name in zip(medians["model"], medians["parameter"], strict=True)
+        ]
         yield "The median player, of those for whom a parameter is identified. Remarks count players."
-        keys = zip(medians["model"], medians["parameter"], strict=True)
-        yield parameters(medians.assign(status=[remarks.get(key, "") for key in keys]))
+        yield parameters(medians.assign(status=remarks))
+
+
+def _counted_remarks(statuses: pd.Series) -> str:
+    return ", ".join(f"{count:,} {status}" for status, count in statuses.value_counts().items() if status)
 
 
 def _number(number: float, places: int) -> str:

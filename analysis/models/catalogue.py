@@ -17,7 +17,7 @@ from analysis.models.q_learning import QLearning
 from analysis.models.win_stay_lose_shift import WinStayLoseShift
 
 RIVALS: tuple[type[Model], ...] = (Coin, WinStayLoseShift, FixedResponses, QLearning)
-BUILT_IN = {model.name: model for model in (Helbing, *RIVALS)}
+BUILT_IN: dict[str, type[Model]] = {Helbing.name: Helbing, **{model.name: model for model in RIVALS}}
 _TITLES = {
     "paper": "the paper's parameters",
     "helbing": "the paper's model",

@@ -15,7 +15,7 @@ class QLearning(Model):
     """
 
     name = "q_learning"
-    parameters: ClassVar[Ranges] = {"learning_rate": (0, 1), "discount": (0, 0.99), "precision": (0, 100)}
+    parameters: ClassVar[Ranges] = {"learning_rate": (0, 1), "discount": (0, 1), "precision": (0, 100)}
 
     def start(self) -> None:
         groups, players = self.shape

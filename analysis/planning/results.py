@@ -52,17 +52,17 @@ class Power(Readable):
         needed, largest = self.needed, self.table.drop_duplicates("rounds", keep="last")
         short = largest[~largest["rounds"].isin(needed["rounds"])]
         brief = len(self.table) > _MOST_ROWS
-        parts: list[str | pd.DataFrame] = [
-            f"Simulated studies of {self.first.label} (first) against {self.second.label} (second). They compare "
-            f"{self.measure} with a two-sided {_TESTS.get(self.measure, 'Mann-Whitney test')} at the level {self.level:g}.",
+        test = _TESTS.get(self.measure, "Mann-Whitney test")
+        fisher = " Fisher's exact test, which the report uses, is more cautious."
+        return [
+            f"Simulated studies of {self.first.label} (first) against {self.second.label} (second). "
+            f"They compare {self.measure} with a two-sided {test} at the level {self.level:g}.",
             self._advice(needed, short),
             _studies(pd.concat([needed, short]).sort_values("rounds") if brief else self.table),
-            "False alarms are rejections when both arms play the first design. Cost is the expected pay of everyone."
-            + " Fisher's exact test, which the report uses, is more cautious."
-            * ("power_fisher" in self.table),
+            "False alarms are rejections when both arms play the first design. Cost is the expected pay "
+            f"of everyone.{fisher if 'power_fisher' in self.table else ''}",
             self._arms(),
         ]
-        return parts
 
     def _advice(self, needed: pd.DataFrame, short: pd.DataFrame) -> str:
         goal = f"a power of {percent(self.target)}"
@@ -74,8 +74,9 @@ class Power(Readable):
             )
         row = needed.nsmallest(1, "cost").to_dict("records")[0]
         return (
-            f"The cheapest study with {goal} has {row['groups']:,} groups in each design and {row['rounds']:,} "
-            f"rounds: {row['participants']:,} participants, who earn {decimal(row['cost'])} in all."
+            f"The cheapest study with {goal} has {row['groups']:,} groups in each design and "
+            f"{row['rounds']:,} rounds: {row['participants']:,} participants, "
+            f"who earn {decimal(row['cost'])} in all."
         )
 
     def _arms(self) -> pd.DataFrame:

@@ -14,9 +14,10 @@ from analysis.fitting import findings, tables
 from analysis.fitting.bands import MEASURES
 from analysis.fitting.display import strict
 from analysis.fitting.plots import bands_figure, draw_calibration, label
+from analysis.fitting.record import Record
 from analysis.fitting.results import Fit
 from analysis.fitting.run import fit
-from analysis.fitting.samples import POOLED
+from analysis.fitting.samples import FEWEST_UNITS, POOLED
 from analysis.fitting.thinning import thinned
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.models.catalogue import title
@@ -29,8 +30,8 @@ _STUDIES, _RESAMPLES, _MOST_CONDITIONS = 200, 400, 4
 _INTRODUCTION = (
     "The paper's agents keep one response for each situation: their own last choice, and how many chose 1. "
     "They flip it with the chance q when it has paid less than their aspiration, the mean of the last few "
-    "payoffs (the memory). They also flip it at random, with a chance from nu0 to about nu1 that grows as the "
-    "aspiration falls. Here the recorded choices are replayed through that rule, and through four rivals."
+    "payoffs (the memory). They also flip it at random, with a chance from nu0 to about nu1 that grows as "
+    "the aspiration falls. Here the recorded choices are replayed through that rule, and through four rivals."
 )
 
 
@@ -49,10 +50,17 @@ def model_section(
     seed: int = 0,
 ) -> ModelSection:
     plays, remark = thinned(dataset.plays, include_automatic=include_automatic, seed=seed)
-    result = fit(plays, resamples=_RESAMPLES, include_automatic=include_automatic, seed=seed)
+    conditions = Record(plays, include_automatic=include_automatic).seats["condition"].nunique()
+    result = fit(
+        plays,
+        by="treatment" if 1 < conditions <= _MOST_CONDITIONS else None,
+        resamples=_RESAMPLES,
+        include_automatic=include_automatic,
+        seed=seed,
+    )
     bands = result.bands(studies=_STUDIES, criterion=criterion, seed=seed)
     scope = findings.scope(result._samples.record)
-    lead, _, rest = " ".join(result.verdict).partition(": ")
+    lead, _, rest = " ".join(findings.verdict(result.comparison)).partition(": ")
     blocks: list[Block] = [
         Text(_INTRODUCTION),
         *([Note(remark)] if remark else []),
@@ -62,7 +70,7 @@ def model_section(
         _estimates(result),
         Bullets(result.notes),
         _calibration(result),
-        *_bands(bands),
+        *_bands(bands, own_values=result._samples.by != POOLED),
     ]
     opening = [(f"{lead}.", f"{rest[0].upper()}{rest[1:]} {remark}".strip())]
     if len(bands):
@@ -77,31 +85,31 @@ def _ranking(result: Fit) -> Table:
     caption = (
         "The models, best first. Lower BIC and higher log-likelihood are better; gaps are to the best. "
         "Held out is the log-likelihood of each group under parameters fitted to others, and ± is a standard "
-        "error over groups. BIC takes choices as independent, so trust the held-out gap where the two disagree."
+        "error over groups. BIC takes choices as independent: where the two disagree, trust the held-out gap."
     )
-    return Table(list(table), table.to_numpy().tolist(), caption)
+    return Table(table.columns.tolist(), table.to_numpy().tolist(), caption)
 
 
 def _estimates(result: Fit) -> Table:
-    rows, named = [], set()
-    for row in result.estimates[result.estimates["model"].isin(result._shown)].to_dict("records"):
-        model = "" if row["model"] in named else title(row["model"], capital=True)
-        named.add(row["model"])
-        paper = f"{PAPER[row['parameter']]:g}" if row["model"] == Helbing.name else ""
-        rows.append(
-            [
-                model,
-                row["parameter"],
-                paper,
-                tables.value(row, "estimate"),
-                tables.interval(row),
-                row["status"],
+    shown = result.estimates[result.estimates["model"].isin(result._shown)]
+    rows = []
+    for model, of_model in shown.groupby("model", sort=False):
+        for place, (name, own) in enumerate(of_model.groupby("parameter", sort=False)):
+            paper = f"{PAPER[str(name)]:g}" if model == Helbing.name else ""
+            cells = [
+                tables.value(row, "estimate")
+                + "\n"
+                + ", ".join(filter(None, [tables.interval(row), row["status"]]))
+                for row in own.to_dict("records")
             ]
-        )
-    header = ["Model", "Parameter", "In the paper", "Estimate", "95% interval", "Remark"]
-    resampled = result.estimates["interval"].isin(["resampling", "both"]).any()
-    method = f"{_RESAMPLES} resamples of the groups" if resampled else "the profile likelihood"
-    return Table(header, rows, f"Maximum-likelihood estimates, with intervals from {method}.", labels=2)
+            rows.append(["" if place else title(str(model), capital=True), str(name), paper, *cells])
+    samples = shown.drop_duplicates(["by", "sample"])["sample"].tolist()[1:]
+    header = ["Model", "Parameter", "In the paper", "All groups" if samples else "Estimate", *samples]
+    caption = (
+        f"Maximum-likelihood estimates. Their 95% intervals come from {_RESAMPLES} resamples of the groups, "
+        f"or from the profile likelihood where there are fewer than {FEWEST_UNITS}."
+    )
+    return Table(header, rows, caption, labels=2)
 
 
 def _calibration(result: Fit) -> Chart:
@@ -112,21 +120,23 @@ def _calibration(result: Fit) -> Chart:
         for ax, model in zip(axes, ["paper", Helbing.name, rival], strict=True):
             draw_calibration(ax, table, model).label_outer()
     caption = (
-        "Calibration: choices binned by the chance that a model gave to choice 1. A model whose chances mean "
-        "what they say lies on the diagonal. Larger dots hold more choices; lines are 95% intervals over groups."
+        "Calibration: choices binned by the chance that a model gave to choice 1. A model whose chances "
+        "mean what they say lies on the diagonal. Larger dots hold more choices; lines are 95% intervals "
+        "over groups."
     )
     return Chart.of(figure, "model-calibration", caption)
 
 
-def _bands(bands: pd.DataFrame) -> Iterator[Block]:
+def _bands(bands: pd.DataFrame, *, own_values: bool) -> Iterator[Block]:
     yield Heading("Does the model, left to itself, play like these groups?")
     if bands.empty:
         yield Text("This is left out: agents or timeouts played a large part in every group.")
         return
     yield Text(
         "Predicting the next choice is one test; producing the whole game is another. Each model played "
-        f"{_STUDIES} simulated studies with the same games, groups and rounds. Left to play by itself, "
-        f"{_within(bands)} If a model were right, about 1 in 20 would fall outside by chance."
+        f"{_STUDIES} simulated studies with the same games, groups and rounds"
+        f"{', with the estimates of each condition' * own_values}. Left to play by itself, {_within(bands)} "
+        "If a model were right, about 1 in 20 would fall outside by chance."
     )
     sizes = bands.groupby("condition", sort=False)["groups"].first()
     shown = sizes.nlargest(_MOST_CONDITIONS).index
@@ -135,8 +145,9 @@ def _bands(bands: pd.DataFrame) -> Iterator[Block]:
     for number, condition in enumerate((name for name in sizes.index if name in shown), 1):
         where = f"{condition} ({counted(sizes[condition], 'group')})"
         caption = (
-            f"The data within the models' bands: {where}. Onset and episodes are those of cooperating groups; "
-            "payoffs are means per round, over the first and last 50 rounds or the halves of a shorter game."
+            f"The data within the models' bands: {where}. Onset and episodes are those of cooperating "
+            "groups. Payoffs are means per round, over the first and last 50 rounds or the halves of a "
+            "shorter game."
         )
         yield Chart.of(bands_figure(bands, condition), f"model-bands-{number}", caption)
         yield _band_table(bands[bands["condition"] == condition], where)
