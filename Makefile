@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-install install lint
+.PHONY: run test test-release install lint
 
 # make run HOST=0.0.0.0 PORT=8001 STUDY=pilot
 run: .venv/installed
@@ -10,9 +10,9 @@ run: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-# Builds wheels and environments, so it needs the package index.
-test-install: .venv/installed-dev
-	$(BIN)/pytest -m install
+# Runs the docs' examples, and installs turnlab in every documented way. It needs the package index.
+test-release: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 -m "install or docs"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,7 @@
-"""The repeated route choice game of Helbing, Schönhof, Stark and Hołyst (2005)."""
+"""The repeated route choice game of Helbing, Schönhof, Stark and Hołyst (2005).
+
+What oTree counts as its two rounds are stages. The setting `rounds` gives the length of the game.
+"""
 
 from otree.api import BaseConstants, BaseGroup, BasePlayer, BaseSubsession
 
@@ -11,7 +14,7 @@ doc = __doc__
 class C(BaseConstants):
     NAME_IN_URL = "route_choice"
     PLAYERS_PER_GROUP = None  # the round engine forms the groups
-    NUM_ROUNDS = 2  # stages; each plays all its rounds on one page
+    NUM_ROUNDS = 2  # stages, each of which plays all its rounds on one page
 
 
 class Subsession(BaseSubsession):

@@ -1,5 +1,6 @@
 """The `turnlab` command. Each subcommand imports its work when it runs, so `--help` stays quick."""
 
+import io
 import sys
 from importlib import import_module
 
@@ -33,6 +34,10 @@ def _build() -> typer.Typer:
 
 
 def main() -> None:
+    # A pipe on Windows cannot take every character, such as a minus sign or ν.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         _build()(prog_name="turnlab")
     except InputError as error:

@@ -26,7 +26,7 @@ def rows(database: Database, table: str, codes: Sequence[str] = (), app: str = "
                 f"This study has no session {code[:40]!r}. It has: {', '.join(known) or 'none'}."
             )
     logs = (list(log.read(database, code)) for code in known if code in wanted or not wanted)
-    ours = (each for each in logs if isinstance(each[0], Opened) and app in ("", each[0].app))
+    ours = (each for each in logs if each and isinstance(each[0], Opened) and app in ("", each[0].app))
     return events.rows(ours) if table == "events" else decisions.rows(map(Session.replay, ours))
 
 

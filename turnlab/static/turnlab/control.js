@@ -50,12 +50,14 @@
     make("span", { class: "strip", role: "img", "aria-label": label }, ...classes.map((name) => make("i", { class: name })));
 
   function seatRow(seat, person, running) {
-    const name = seat.agent ? `Agent: ${AGENTS[seat.agent]}` : seatName(person);
+    const name = seat.agent ? "Agent" : seatName(person);
     const question = `Hand ${name}'s seat to an agent? ${name} keeps the points so far and cannot come back.`;
     return make("div", { class: "seat" },
       make("span", { title: name }, name),
       strip(seat.choices.map((choice) => `c${choice}`), `Last choices: ${seat.choices.slice(-10).join(" ")}`),
-      running && !seat.agent && button("Replace", { action: "hand_over", person: person.number }, question));
+      seat.agent
+        ? make("small", {}, AGENTS[seat.agent])
+        : running && button("Replace", { action: "hand_over", person: person.number }, question));
   }
 
   function alarms(group, people) {
@@ -68,8 +70,8 @@
     });
   }
 
-  function verdict({ cooperation, onset }) {
-    if (cooperation === "none") return make("span", { class: "verdict" }, "No lasting cooperation");
+  function verdict({ cooperation, onset }, running) {
+    if (cooperation === "none") return make("span", { class: "verdict" }, `No lasting cooperation${running ? " so far" : ""}`);
     const what = cooperation === "alternating" ? "Taking turns" : "Cooperating";
     return make("span", { class: "verdict good" }, `${what} since round ${onset}`);
   }
@@ -92,7 +94,7 @@
       ...group.seats.map((seat) => seatRow(seat, status.people[seat.person - 1], running)),
       make("div", { class: "seat" }, make("span"),
         strip(group.optimal.map((best) => (best ? "best" : "other")), `${group.optimal.filter(Boolean).length} recent rounds at the optimum`)),
-      make("div", { class: "line" }, trouble.length ? make("span", { class: "alarm" }, trouble.join(" · ")) : verdict(group)));
+      make("div", { class: "line" }, trouble.length ? make("span", { class: "alarm" }, trouble.join(" · ")) : verdict(group, running)));
   }
 
   function personRow(person) {

@@ -1,0 +1,93 @@
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import requests
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.support.server import ROOT, LabServer, environment
+
+
+def run(*command, cwd):
+    done = subprocess.run(command, cwd=cwd, env=environment(), capture_output=True, text=True, timeout=1500)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(("file", "extra"), [("requirements.txt", None), ("requirements-dev.txt", "dev")])
+def test_the_pins_agree_with_pyproject(file, extra):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    lines = [line for line in (ROOT / file).read_text().splitlines() if not line.startswith(("#", "-r"))]
+    pins = dict(line.split("==") for line in lines)
+    for wanted in map(
+        Requirement, project["optional-dependencies"][extra] if extra else project["dependencies"]
+    ):
+        assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """A repository of the work tree as it is now."""
+    for name in run("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).exists():
+            (tmp_path / "clone" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, tmp_path / "clone" / name)
+    identity = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    for step in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy"]):
+        run("git", *step, cwd=tmp_path / "clone")
+    return tmp_path / "clone"
+
+
+def assert_serves(server):
+    page = requests.get(re.search(r"Play alone +(\S+)", server.output)[1], timeout=60)
+    assert "Freeway" in page.text
+    for path in re.findall(r'"(/static/[^"]+)"', page.text):
+        assert requests.get(server.url + path, timeout=60).ok
+    assert "Seat40" in server.request("GET", "/turnlab/seats").text
+
+
+@pytest.mark.install
+def test_make_run_in_a_fresh_clone(clone):
+    run("make", "install", f"PYTHON={sys.executable}", cwd=clone)
+    server = LabServer(clone.with_name("study"), cwd=clone, command=["make", "run"]).start()
+    try:
+        assert_serves(server)
+    finally:
+        server.process.terminate()  # make passes this on
+        server.process.wait(30)
+    assert (clone / "study" / "db.sqlite3").exists()
+    assert run("git", "status", "--porcelain", cwd=clone) == ""
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_plain_pip_then_serve_rehearse_and_analyze_in_an_empty_folder(source, clone, tmp_path):
+    if source == "wheel":
+        run(sys.executable, "-m", "build", cwd=clone)
+    target = next((clone / "dist").glob("*.whl")) if source == "wheel" else f"git+{clone.as_uri()}"
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    run(tmp_path / "venv/bin/pip", "install", target, cwd=tmp_path)
+    shutil.rmtree(clone)
+
+    empty, turnlab = tmp_path / "empty", tmp_path / "venv/bin/turnlab"
+    empty.mkdir()
+    with LabServer(tmp_path / "study", cwd=empty, command=[turnlab, "serve"]) as server:
+        assert_serves(server)
+    run(
+        turnlab,
+        "rehearse",
+        "pd_alternating",
+        "--participants",
+        "2",
+        "--rounds",
+        "30",
+        "--out",
+        "data.csv",
+        cwd=empty,
+    )
+    run(turnlab, "analyze", "data.csv", "--out", "results", cwd=empty)
+    assert sorted(path.name for path in empty.iterdir()) == ["data.csv", "results", "study"]

@@ -1,0 +1,64 @@
+"""The one live page on which a whole stage is played."""
+
+import json
+from html import escape
+from typing import Any
+
+from analysis.games import exact
+from turnlab.bridge import ledger
+from turnlab.bridge.api import GuardedPage, Player, handle_now
+from turnlab.briefing.table import payoff_table
+from turnlab.engine import events
+from turnlab.pages.visit import Context, Visit
+
+
+class Play(GuardedPage):
+    template_name = "turnlab/play.html"
+    is_turnlab_play = True  # the bridge gives this page's socket a short cut past `live_method`
+
+    @staticmethod
+    def is_displayed(player: Player) -> bool:
+        visit = Visit(player)
+        return visit.session.takes_part(visit.person, visit.number)
+
+    @staticmethod
+    def may_leave(player: Player, forced: bool) -> bool:
+        """One slip on "Advance slowest participants" must not end everybody's game."""
+        visit = Visit(player)
+        return visit.session.is_done(visit.person, visit.number)
+
+    @staticmethod
+    def vars_for_template(player: Player) -> Context:
+        visit, words = Visit.with_words(player)
+        config = visit.config
+        texts = {
+            key: text for key, text in words.texts.items() if key.startswith(("play.", "left.", "choice."))
+        }
+        setup = {
+            "stage": visit.number,
+            "players": visit.stage.players,
+            "decimal": words.texts["format.decimal"],
+            "mayLeave": config.grouping == "arrival",
+            "lobbyLimit": words.text("play.lobby_limit", seconds=exact(config.lobby_seconds))
+            * bool(config.lobby_seconds),
+            "texts": texts,
+        }
+        if not (config.green_feedback or config.vary_green):
+            del texts["play.green"]
+        return visit.context(
+            words,
+            "play.title",
+            setup=escape(json.dumps(setup)),
+            table=payoff_table(visit.stage.games[0], words) if config.show_table else "",
+            instructions=visit.instructions(words, tables=config.show_table),
+        )
+
+    @staticmethod
+    def live_method(player: Player, message: object) -> dict[int, Any]:
+        """All of a session is one oTree group, so a participant's number is their `id_in_group`."""
+        event = events.from_browser(message, player.participant.id_in_session, player.round_number)
+        return handle_now(player.session.code, event) if event else {}
+
+    @staticmethod
+    def before_next_page(player: Player, timeout_happened: bool) -> None:
+        ledger.settle(player.session, player.participant)
