@@ -1,5 +1,8 @@
 """turnlab's own export."""
 
+import io
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +11,9 @@ from analysis import Schedule, load
 from tests.analysis.reading.samples import CHOICES, by_group, contents, export, refusal
 
 FOUR = np.concatenate([CHOICES[0], CHOICES[1]], axis=1)[None]
+
+
+STORED = Path(__file__).parents[2] / "fixtures" / "format-1"
 
 
 def treatments(*tables):
@@ -131,3 +137,27 @@ def test_edited_payoffs_and_options_that_contradict_the_export():
     assert refusal(table).startswith("DataFrame, index 3: The payoff table")
     table.loc[3, "payoffs"] = "[0,1/2,3]"
     assert "no common payoff table in round 2" in refusal(table)
+
+
+def test_the_labs_stored_export_is_read_cell_for_cell():
+    data = load(STORED / "export.csv")
+    file = pd.read_csv(STORED / "export.csv", dtype={"session": str, "stage": str}).query("practice == 0")
+    names = ["session", "stage", "group", "round", "player", "choice", "payoff", "n1", "optimum"]
+    names += ["chosen_by", "advice", "charge", "game", "payoffs", "simulated"]
+
+    def cells(table):
+        return sorted(table[names].fillna({"advice": 0}).itertuples(index=False, name=None))
+
+    assert cells(data.decisions) == cells(file)
+    assert set(file["chosen_by"]) == {"person", "timeout", "agent"}
+    assert ["still playing" in data.warnings[0], "ended early" in data.warnings[1]] == [True, True]
+    assert "wrong export" in refusal(STORED / "events.csv")
+
+
+def test_the_labs_stored_export_after_a_spreadsheet(saved):
+    clean, file = contents(load(STORED / "export.csv")), pd.read_csv(STORED / "export.csv")
+    book = io.BytesIO()
+    file.to_excel(book, index=False)
+    assert contents(load(saved(book.getvalue(), "export.xlsx"))) == clean
+    german = file.sort_values("choice").to_csv(index=False, sep=";", decimal=",").encode("utf-8-sig")
+    assert contents(load(saved(german), STORED / "export.csv")) == clean
