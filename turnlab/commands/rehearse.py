@@ -1,5 +1,4 @@
 import json
-import math
 import os
 import signal
 import sys
@@ -54,8 +53,6 @@ def rehearse(
     settings = dict(map(_setting, changes or ()))
     if rounds is not None:
         settings = {"merged_rounds": 0} | settings | {"rounds": checked("rounds", rounds)}
-    if math.isnan(think):
-        raise InputError("--think must be a number of seconds from 0 to 30.")
     if folder != DEFAULT_STUDY and not folder.is_dir():
         raise InputError(f"There is no study in {folder}. Check --dir, or leave it out.")
     if out:
