@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import stats
 
 from analysis.fitting.ascent import Optimum
@@ -22,14 +23,19 @@ _UPPER_QUANTILE = 0.975
 class Estimates:
     problems: Problems
     best: Optimum
-    table: pd.DataFrame  # a row for each sample and parameter
+    unidentified: NDArray[np.bool_]  # [sample, parameter]
 
 
-def estimate(
-    likelihood: Likelihood, samples: Samples, problems: Problems, resamples: int, seed: int
-) -> Estimates:
+def estimate(likelihood: Likelihood, problems: Problems) -> Estimates:
     best = likelihood.maximise(problems)
-    unidentified = _probe_ends(likelihood, problems, best)
+    return Estimates(problems, best, _probe_ends(likelihood, problems, best))
+
+
+def tabulate(
+    likelihood: Likelihood, found: Estimates, samples: Samples, resamples: int, seed: int
+) -> pd.DataFrame:
+    """A row for each sample and parameter, with its interval and status."""
+    problems, best, unidentified = found.problems, found.best, found.unidentified.copy()
     width = problems.upper - problems.lower
     lowest, highest = best.point - problems.lower <= 1e-6 * width, problems.upper - best.point <= 1e-6 * width
     low, high = np.full((2, *width.shape), np.nan)
@@ -62,7 +68,7 @@ def estimate(
         "model": likelihood.model.name,
         "parameter": likelihood.names * len(samples),
     }
-    return Estimates(problems, best, pd.DataFrame(table | {k: v.ravel() for k, v in columns.items()}))
+    return pd.DataFrame(table | {name: values.ravel() for name, values in columns.items()})
 
 
 def percentiles(draws: Floats, units: int) -> tuple[Floats, Floats]:
@@ -73,7 +79,7 @@ def percentiles(draws: Floats, units: int) -> tuple[Floats, Floats]:
     )
 
 
-def _probe_ends(likelihood: Likelihood, problems: Problems, best: Optimum) -> np.ndarray:
+def _probe_ends(likelihood: Likelihood, problems: Problems, best: Optimum) -> NDArray[np.bool_]:
     """Where neither end of a parameter's range fits noticeably worse. Tidies `best` with what it finds."""
     unidentified = np.zeros(best.point.shape, np.bool_)
     sample, parameter = np.nonzero(problems.lower < problems.upper)

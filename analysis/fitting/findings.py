@@ -28,6 +28,26 @@ def scope(record: Record) -> str:
     return f"Fitted to {choices} in {counted(groups, 'group')}.{mixed}"
 
 
+def headline(comparison: pd.DataFrame) -> tuple[str, str]:
+    """The verdict without its numbers, as a lead and the rest. Needs a rival."""
+    rows = comparison[comparison["by"] == POOLED].set_index("model")
+    wins, own = rows.index[0] == Helbing.name, rows.loc[[Helbing.name]].iloc[0]
+    behind = rows.iloc[1] if wins else own
+    agreed = rows["held_out_rank"].fillna(0).iloc[0] == 1
+    clear = agreed and behind["bic_gap"] >= _CLEAR_BIC_GAP and _clearly_behind(behind)
+    caveat = "The gap is clear." if clear else "The gap is too small, or the groups too few, to be sure."
+    if wins:
+        return (
+            "The paper's model fits best.",
+            f"Of {len(rows)} rules it best predicts the next choice, before {title(rows.index[1])}. {caveat}",
+        )
+    return (
+        "The paper's model loses.",
+        f"At predicting the next choice it is {_ordinal(own['bic_rank'])} of {len(rows)} rules, "
+        f"behind {title(rows.index[0])}. {caveat}",
+    )
+
+
 def verdict(comparison: pd.DataFrame) -> Iterator[str]:
     rows = comparison[comparison["by"] == POOLED].set_index("model")
     if len(rows) < 2 or not isfinite(rows["bic"].iloc[0]):
@@ -50,7 +70,7 @@ def verdict(comparison: pd.DataFrame) -> Iterator[str]:
     other, trailing = (order.index[1], order.iloc[1]) if leads else (order.index[0], own)
     gap, error = -trailing["held_out_gap"], trailing["held_out_error"]
     standing = "first" if leads else f"{_ordinal(own['held_out_rank'])} of {len(rows)}"
-    clear = gap > stats.t.ppf(0.975, own["units"] - 1) * error
+    clear = _clearly_behind(trailing)
     yield (
         f"On held-out groups it is {standing}, {decimal(gap, 1)} in log-likelihood "
         f"{'ahead of' if leads else 'behind'} {title(str(other))} (standard error {decimal(error, 1)})"
@@ -70,7 +90,7 @@ def splitting(comparison: pd.DataFrame) -> Iterator[str]:
         change = "lower" if apart < pooled["bic"] else "raise"
         gap = _amount(abs(apart - pooled["bic"]))
         yield f"Parameters for each {by} {change} the BIC of the paper's model by {gap}."
-    if rows["model"].nunique() > 1:
+    if rows["model"].nunique() == comparison["model"].nunique() > 1:
         wins = rows.drop_duplicates("sample")["model"].value_counts()
         winners = [f"{title(str(model))} for {count:,}" for model, count in wins.items()]
         winners[0] = f"{title(str(wins.index[0]))} is best for {wins.iloc[0]:,} of {counted(len(own), by)}"
@@ -146,6 +166,11 @@ def about_data(record: Record, comparison: pd.DataFrame) -> Iterator[str]:
         )
     if any(play.advice is not None and play.advice.any() for play in record.plays):
         yield "Some groups had guidance. The models see the game's payoffs only, not advice or charges."
+
+
+def _clearly_behind(row: pd.Series) -> bool:
+    """On held-out groups, by a t-test over them."""
+    return bool(-row["held_out_gap"] > stats.t.ppf(0.975, row["units"] - 1) * row["held_out_error"])
 
 
 def _ordinal(rank: int) -> str:

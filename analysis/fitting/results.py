@@ -142,11 +142,12 @@ class Fit(Readable):
         return list(dict.fromkeys([Helbing.name, self.best]))
 
     def _by_seat(self, model: str) -> dict[str, Floats]:
-        rows = self.estimates[(self.estimates["by"] == self._samples.by) & (self.estimates["model"] == model)]
-        return {
-            str(name): own["estimate"].to_numpy()[self._samples.of_seat]
-            for name, own in rows.groupby("parameter", sort=False)
-        }
+        """The finest estimates that the model has."""
+        rows = self.estimates[self.estimates["model"] == model]
+        by = self._samples.by if (rows["by"] == self._samples.by).any() else POOLED
+        sample = self._samples.of_seat * (by != POOLED)
+        by_parameter = rows[rows["by"] == by].groupby("parameter", sort=False)
+        return {str(name): own["estimate"].to_numpy()[sample] for name, own in by_parameter}
 
     def _outline(self) -> list[str | pd.DataFrame]:
         return [

@@ -11,13 +11,14 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.fitting.comparison import compare
-from analysis.fitting.estimates import FIXED, UNIDENTIFIED, estimate, percentiles
+from analysis.fitting.estimates import estimate, tabulate
 from analysis.fitting.helbing_likelihood import HelbingLikelihood
 from analysis.fitting.likelihood import Likelihood, Problems
 from analysis.fitting.lookup_likelihood import LookupLikelihood
+from analysis.fitting.median_player import median_player
 from analysis.fitting.record import Record
 from analysis.fitting.results import Fit
-from analysis.fitting.samples import FEWEST_UNITS, POOLED, Samples
+from analysis.fitting.samples import POOLED, Samples
 from analysis.fitting.stepwise_likelihood import StepwiseLikelihood
 from analysis.learning import Start
 from analysis.models.base import Model, ModelLike
@@ -25,8 +26,9 @@ from analysis.models.catalogue import rivals_from
 from analysis.models.helbing import Helbing
 from analysis.models.lookup import Lookup
 from analysis.parameters import whole_number
-from analysis.play import Data, as_dataset
+from analysis.play import Data, Dataset, as_dataset
 
+MAX_MEMORY = 20
 _MOST_MEMORY, _FEWEST_RESAMPLES, _MOST_RESAMPLES = 1000, 100, 100_000
 
 
@@ -36,7 +38,7 @@ def fit(
     by: Literal["treatment", "player"] | None = None,
     rivals: ModelLike | Iterable[ModelLike] = "all",
     fixed: Mapping[str, float] | None = None,
-    max_memory: int = 20,
+    max_memory: int = MAX_MEMORY,
     resamples: int = 1000,
     start: Start | None = None,
     include_automatic: bool = False,
@@ -60,22 +62,43 @@ def fit(
     models = [Helbing.starting(start), *rivals_from(rivals)]
     dataset = as_dataset(data)
     record = Record(dataset.plays, include_automatic=include_automatic)
-    require_choices(record)
-    bounds = _bounds(models, record.sizes, fixed or {}, max_memory)
-    likelihoods = [likelihood_of(model, record) for model in models]
+    return fit_record(dataset, record, models, by, fixed or {}, max_memory, resamples, seed)
 
+
+def fit_record(
+    dataset: Dataset,
+    record: Record,
+    models: Sequence[type[Model]],
+    by: str | None,
+    fixed: Mapping[str, float],
+    max_memory: int,
+    resamples: int,
+    seed: int,
+    *,
+    sparing: bool = False,
+) -> Fit:
+    """`sparing` saves time on rivals: only one that wins gets intervals (pooled) and a fit `by`."""
+    _require_choices(record)
+    bounds = _bounds(models, record.sizes, fixed, max_memory)
+    entrants = [(likelihood_of(model, record), own) for model, own in zip(models, bounds, strict=True)]
     splits = [Samples.of(record, split) for split in (POOLED, by) if split]
     estimates, comparisons = [], []
     for samples in splits:
         fitted = []
-        for likelihood, (lower, upper) in zip(likelihoods, bounds, strict=True):
+        for likelihood, (lower, upper) in entrants:
             problems = Problems(samples.weights, *(np.tile(b, (len(samples), 1)) for b in (lower, upper)))
-            fitted.append((likelihood, estimate(likelihood, samples, problems, resamples, seed)))
-        tables = [found.table for _, found in fitted if len(found.table)]
-        estimates += tables
-        if samples.by == "player":
-            estimates += [_median_player(table, samples, splits[0], resamples, seed) for table in tables]
+            fitted.append((likelihood, estimate(likelihood, problems)))
         comparisons.append(compare(fitted, samples, seed))
+        leading = Helbing.name, comparisons[0]["model"].iloc[0]
+        for likelihood, found in fitted:
+            wanted = not sparing or likelihood.model.name in (
+                leading if samples.by == POOLED else leading[:1]
+            )
+            if likelihood.names:
+                estimates.append(tabulate(likelihood, found, samples, resamples * wanted, seed))
+            if likelihood.names and samples.by == "player":
+                estimates.append(median_player(estimates[-1], samples, splits[0], resamples, seed))
+        entrants = [entrant for entrant in entrants if not sparing or entrant[0].model.name in leading]
     return Fit(
         data=dataset,
         estimates=pd.concat(estimates, ignore_index=True),
@@ -85,7 +108,7 @@ def fit(
     )
 
 
-def require_choices(record: Record) -> None:
+def _require_choices(record: Record) -> None:
     if all(play.rounds < 2 for play in record.plays):
         raise InputError(
             "There is nothing to fit: round 1 is not scored, and no group played a second round."
@@ -133,31 +156,3 @@ def _bounds(
             f"No model has the parameter {unknown[0]!r:.40}. They have: {', '.join(known[::2])}."
         )
     return bounds
-
-
-def _median_player(
-    table: pd.DataFrame, players: Samples, pooled: Samples, resamples: int, seed: int
-) -> pd.DataFrame:
-    """Over the players for whom a parameter is identified, with an interval from resampling their groups."""
-    median = table.drop_duplicates("parameter").assign(by="median", sample="median player", interval="")
-    values = table["estimate"].where(table["status"] != UNIDENTIFIED).to_numpy().reshape(len(players), -1)
-    median["estimate"] = pd.DataFrame(values).median().to_numpy()
-    fixed = (median["status"] == FIXED).to_numpy()
-    median["status"] = np.select([fixed, median["estimate"].isna()], [FIXED, UNIDENTIFIED], "")
-    median[["low", "high"]] = np.nan
-    if resamples and pooled.units[0] >= FEWEST_UNITS:
-        first_seats = players.weights.indices[players.weights.indptr[:-1]]
-        copies = np.vstack([w[:, first_seats].toarray() for w in pooled.resamples(0, resamples, seed)])
-        for row, own in zip(
-            median.index[median["status"] == ""], values.T[median["status"] == ""], strict=True
-        ):
-            order = np.argsort(own)[: np.count_nonzero(~np.isnan(own))]
-            so_far = np.cumsum(copies[:, order], axis=1)
-            so_far = so_far[so_far[:, -1] > 0]
-            middle = [
-                (side(2 * so_far, so_far[:, -1:])).argmax(axis=1) for side in (np.greater_equal, np.greater)
-            ]
-            low, high = percentiles(own[order][middle].mean(axis=0), pooled.units[0])
-            median.at[row, "low"], median.at[row, "high"] = float(low), float(high)
-            median.at[row, "interval"] = "resampling"
-    return median

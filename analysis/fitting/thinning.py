@@ -40,7 +40,7 @@ def thinned(plays: Sequence[Play], *, include_automatic: bool, seed: int) -> tup
         else "every group"
     )
     sentence = (
-        f"To keep the report quick, the models were compared on {part}"
+        f"To keep the report quick, models and bands use {part}"
         f"{f', up to round {MOST_ROUNDS}' * cut}. turnlab fit uses all the data."
     )
     return [some_groups(plays[k], np.sort(kept[k]), MOST_ROUNDS) for k in sorted(kept)], sentence

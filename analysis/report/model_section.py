@@ -16,17 +16,18 @@ from analysis.fitting.display import strict
 from analysis.fitting.plots import bands_figure, draw_calibration, label
 from analysis.fitting.record import Record
 from analysis.fitting.results import Fit
-from analysis.fitting.run import fit
+from analysis.fitting.run import MAX_MEMORY, fit_record
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
 from analysis.fitting.thinning import thinned
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
-from analysis.models.catalogue import title
+from analysis.models.catalogue import BUILT_IN, title
 from analysis.models.helbing import PAPER, Helbing
 from analysis.play import Dataset
 from analysis.report.page import Block, Bullets, Chart, Heading, Note, Table, Text
 from analysis.wording import MISSING, counted, decimal, listed, percent, places_for
 
 _STUDIES, _RESAMPLES, _MOST_CONDITIONS = 200, 400, 4
+_BY_CHANCE = "Even a true model misses 1 in 20, and related measures tend to miss together."
 _INTRODUCTION = (
     "The paper's agents keep one response for each situation: their own last choice, and how many chose 1. "
     "They flip it with the chance q when it has paid less than their aspiration, the mean of the last few "
@@ -50,31 +51,26 @@ def model_section(
     seed: int = 0,
 ) -> ModelSection:
     plays, remark = thinned(dataset.plays, include_automatic=include_automatic, seed=seed)
-    conditions = Record(plays, include_automatic=include_automatic).seats["condition"].nunique()
-    result = fit(
-        plays,
-        by="treatment" if 1 < conditions <= _MOST_CONDITIONS else None,
-        resamples=_RESAMPLES,
-        include_automatic=include_automatic,
-        seed=seed,
-    )
+    record = Record(plays, include_automatic=include_automatic)
+    by = "treatment" if 1 < record.seats["condition"].nunique() <= _MOST_CONDITIONS else None
+    models = list(BUILT_IN.values())
+    result = fit_record(dataset, record, models, by, {}, MAX_MEMORY, _RESAMPLES, seed, sparing=True)
     bands = result.bands(studies=_STUDIES, criterion=criterion, seed=seed)
-    scope = findings.scope(result._samples.record)
-    lead, _, rest = " ".join(findings.verdict(result.comparison)).partition(": ")
     blocks: list[Block] = [
         Text(_INTRODUCTION),
         *([Note(remark)] if remark else []),
         Heading("Which model predicts the next choice best?"),
-        Text(" ".join([scope, *result.verdict])),
+        Text(" ".join([findings.scope(record), *result.verdict])),
         _ranking(result),
         _estimates(result),
         Bullets(result.notes),
         _calibration(result),
-        *_bands(bands, own_values=result._samples.by != POOLED),
+        *_bands(bands, own_values=by is not None),
     ]
-    opening = [(f"{lead}.", f"{rest[0].upper()}{rest[1:]} {remark}".strip())]
+    lead, rest = findings.headline(result.comparison)
+    opening = [(lead, f"{rest} {remark}".strip())]
     if len(bands):
-        opening.append(("Left to play by itself,", _within(bands)))
+        opening.append(("Left to play by itself,", f"{_within(bands)} {_BY_CHANCE}"))
     summary = result.to_dict() | strict({"bands": bands.to_dict("records"), "subsample": remark or None})
     return ModelSection(blocks, opening, summary)
 
@@ -136,7 +132,7 @@ def _bands(bands: pd.DataFrame, *, own_values: bool) -> Iterator[Block]:
         "Predicting the next choice is one test; producing the whole game is another. Each model played "
         f"{_STUDIES} simulated studies with the same games, groups and rounds"
         f"{', with the estimates of each condition' * own_values}. Left to play by itself, {_within(bands)} "
-        "If a model were right, about 1 in 20 would fall outside by chance."
+        + _BY_CHANCE
     )
     sizes = bands.groupby("condition", sort=False)["groups"].first()
     shown = sizes.nlargest(_MOST_CONDITIONS).index
@@ -180,12 +176,13 @@ def _within(bands: pd.DataFrame) -> str:
         for model, own in bands.groupby("model", sort=False)
     }
     paper, fitted = counts.pop("paper"), counts.pop(Helbing.name)
-    rival = "".join(f" {title(model, capital=True)} matches {count}." for model, count in counts.items())
-    missed = bands[(bands["model"] == Helbing.name) & bands["within"].eq(False).fillna(False)][
-        "measure"
-    ].unique()
-    misses = f" (it misses {listed([name.replace('_', ' ') for name in missed])})" * bool(len(missed))
+    rival = "".join(f"; with {title(model)}, {count}" for model, count in counts.items())
+    outside = bands[(bands["model"] == Helbing.name) & bands["within"].eq(False).fillna(False)]
+    missed = [name.replace("_", " ") for name in MEASURES if name in set(outside["measure"])]
+    conditions = bands["condition"].nunique()
+    over = f" over {conditions} conditions" * (conditions > 1)
     return (
-        f"the paper's model has the data within its 95% band for {fitted} measures when fitted{misses}, "
-        f"and for {paper} with the paper's own values.{rival}"
+        f"the fitted model reproduces {fitted} measures{over}, in that they lie within its 95% band"
+        f"{f'; it misses {listed(missed)}' if missed else ''}. "
+        f"With the paper's own values it is {paper}{rival}."
     )

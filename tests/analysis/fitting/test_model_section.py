@@ -65,7 +65,7 @@ def test_the_report_says_when_the_papers_model_loses():
 
 def test_one_pair_and_three_rounds_make_a_section():
     section = model_section(as_dataset(simulated(groups=1, rounds=3)))
-    assert "none can be held out" in section.findings[0][1]
+    assert "the groups too few" in section.findings[0][1]
 
 
 def test_agents_alone_are_refused():
