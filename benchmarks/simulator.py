@@ -6,6 +6,7 @@ Every row is the best of several runs in this process, so compare the ratios, no
 import argparse
 import runpy
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from time import perf_counter
 
@@ -14,8 +15,10 @@ import numpy as np
 import analysis
 from analysis.simulation.resources import cores
 
-ROUNDS = 300
+ROUNDS, PASSES = 300, 7
 BATCH_SIZES = (1000, 2000, 5000, 10_000, 20_000, 50_000)
+
+Job = tuple[Callable[[], object], int]  # the work, and the decisions it makes
 
 
 def plain_numpy(groups: int, rounds: int, seed: int) -> np.ndarray:
@@ -41,35 +44,17 @@ def plain_numpy(groups: int, rounds: int, seed: int) -> np.ndarray:
     return choices[:rounds]
 
 
-def rate(work: Callable[[], object], decisions: int, repeats: int) -> float:
-    seconds = []
-    for _ in range(repeats):
-        began = perf_counter()
-        work()
-        seconds.append(perf_counter() - began)
-    return decisions / min(seconds)
-
-
-def at_best_size(name: str, simulate: Callable[[int, int, int], object]) -> tuple[str, float]:
-    rates = {n: rate(lambda n=n: simulate(n, ROUNDS, 1), 2 * n * ROUNDS, 3) for n in BATCH_SIZES}
-    best = max(rates, key=rates.__getitem__)
-    return f"{name}, at its best batch of {best:,} pairs", rates[best]
-
-
-def turnlab(game: str, groups: int, **options: object) -> float:
-    analysis.simulate(game, groups=1, rounds=ROUNDS, seed=1, **options)  # compile, or load from the cache
+def turnlab(game: str, groups: int, **options: object) -> Job:
     decisions = groups * ROUNDS * analysis.Game.parse(game).players
-    return rate(
-        lambda: analysis.simulate(game, groups=groups, rounds=ROUNDS, seed=1, **options), decisions, 7
-    )
+    return partial(analysis.simulate, game, groups=groups, rounds=ROUNDS, seed=1, **options), decisions
 
 
-def random_floor() -> float:
+def random_floor() -> Job:
     random, room = np.random.default_rng(1), np.empty(20_000)
-    return rate(lambda: [random.random(out=room) for _ in range(1000)], 1000 * room.size, 5)
+    return lambda: [random.random(out=room) for _ in range(1000)], 1000 * room.size
 
 
-def axelrod_matches(matches: int = 100) -> float:
+def axelrod_matches(matches: int = 50) -> Job:
     import axelrod
 
     def play() -> None:
@@ -77,39 +62,53 @@ def axelrod_matches(matches: int = 100) -> float:
             players = axelrod.WinStayLoseShift(), axelrod.WinStayLoseShift()
             axelrod.Match(players, turns=ROUNDS, noise=0.05, seed=seed).play()
 
-    return rate(play, 2 * matches * ROUNDS, 3)
+    return play, 2 * matches * ROUNDS
+
+
+def best_rates(jobs: dict[str, Job]) -> dict[str, float]:
+    """Decisions a second. The jobs take turns, so that a slow spell of the machine hits them all alike."""
+    rates = dict.fromkeys(jobs, 0.0)
+    for _ in range(PASSES):
+        for name, (work, decisions) in jobs.items():
+            began = perf_counter()
+            work()
+            rates[name] = max(rates[name], decisions / (perf_counter() - began))
+    return rates
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--baseline", metavar="PATH", help="a Python file with simulate(groups, rounds, seed)"
-    )
-    other = parser.parse_args().baseline
+    parser.add_argument("--baseline", metavar="PATH", help="a file with simulate(groups, rounds, seed)")
+    baselines = {"Plain NumPy": plain_numpy}
+    if path := parser.parse_args().baseline:
+        baselines["Given baseline"] = runpy.run_path(path)["simulate"]
 
-    rows = [at_best_size("Plain NumPy", plain_numpy)]
-    if other:
-        rows.append(at_best_size("The given baseline", runpy.run_path(other)["simulate"]))
-    baseline = rows[-1][1]
-    rows += [
-        (f"200,000 pairs, {cores()} threads", turnlab("route_choice_2", 200_000)),
-        ("200,000 pairs, 1 thread", turnlab("route_choice_2", 200_000, threads=1)),
-        (f"100,000 fours, {cores()} threads", turnlab("route_choice_4", 100_000)),
-        (
-            f"100,000 pairs with 12-digit payoffs, {cores()} threads",
-            turnlab("0,3.14159265359/-1,-2", 100_000),
-        ),
-        ("5,000 pairs, engine='numpy', 1 thread", turnlab("route_choice_2", 5000, engine="numpy", threads=1)),
-        ("Floor: one NumPy random number a decision, 1 thread", random_floor()),
-    ]
+    batches = {
+        f"{name}, best batch: {pairs:,} pairs": (partial(simulate, pairs, ROUNDS, 1), 2 * pairs * ROUNDS)
+        for name, simulate in baselines.items()
+        for pairs in BATCH_SIZES
+    }
+    threads = f"{cores()} threads"
+    jobs = {
+        f"200,000 pairs, {threads}": turnlab("route_choice_2", 200_000),
+        "200,000 pairs, 1 thread": turnlab("route_choice_2", 200_000, threads=1),
+        f"100,000 fours, {threads}": turnlab("route_choice_4", 100_000),
+        f"100,000 pairs, 12-digit payoffs, {threads}": turnlab("0,3.14159265359/-1,-2", 100_000),
+        "5,000 pairs, NumPy engine, 1 thread": turnlab("route_choice_2", 5000, engine="numpy", threads=1),
+        "Floor: a NumPy random number each, 1 thread": random_floor(),
+    }
     if find_spec("axelrod"):
-        rows.append(("Axelrod, noisy win-stay lose-shift match", axelrod_matches()))
-
-    print(f"{f'{ROUNDS} rounds, every decision kept':<60}{'million/s':>11}{'ns each':>10}{'× baseline':>12}")
-    for name, speed in rows:
-        print(f"{name:<60}{speed / 1e6:>11,.2f}{1e9 / speed:>10,.2f}{speed / baseline:>12.3g}")
-    if not find_spec("axelrod"):
+        jobs["Axelrod, noisy win-stay lose-shift"] = axelrod_matches()
+    else:
         print("Axelrod is not installed, so its row is left out.")
+
+    rates = best_rates(batches | jobs)
+    best = [max((row for row in batches if row.startswith(name)), key=rates.get) for name in baselines]
+    ratios = "".join(f"{'× ' + name:>18}" for name in baselines)
+    print(f"{f'{ROUNDS} rounds, every decision kept':<46}{'million/s':>10}{'ns each':>10}{ratios}")
+    for row in *best, *jobs:
+        ratios = "".join(f"{rates[row] / rates[baseline]:>18.3g}" for baseline in best)
+        print(f"{row:<46}{rates[row] / 1e6:>10,.2f}{1e9 / rates[row]:>10,.2f}{ratios}")
 
 
 if __name__ == "__main__":

@@ -165,5 +165,5 @@ def _variants(runner: Runner, runs: Runs) -> Iterator[Finding]:
     variants = {"memory 1": turns(memory=1), "memory 3": turns(memory=3), "ν0 = 0.01": turns(nu0=0.01)}
     for name, found in variants.items():
         figure, verdict = f"Pairs that take turns with {name}", _holds(found.value < usual / 2)
-        remark = "The paper speaks of intermittent breakdowns. Here cooperation hardly ever lasts at all."
+        remark = "The paper speaks of intermittent breakdowns. Here cooperation hardly ever lasts."
         yield Finding(figure, "breakdowns", found, verdict, remark=remark * (found.value < _CLOSE))

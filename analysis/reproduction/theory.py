@@ -20,7 +20,7 @@ from analysis.wording import decimal
 STAGES = (1, 2, 3, 4)
 # A point inside each game's region, with room for its name.
 _LABELS = (
-    *((-480, 230), (-100, 400), (150, 450), (430, 170), (490, -100), (190, -470)),
+    *((-450, 220), (-100, 400), (150, 450), (430, 170), (490, -100), (190, -470)),
     *((-400, -100), (-135, -45), (-65, -160), (-100, -400), (-470, -300), (-330, -520)),
 )
 _TINTS = {"alternating": "#cfe4f3", "simultaneous": "#fdf0d5"}

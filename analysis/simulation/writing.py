@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -35,21 +36,28 @@ def write_decisions(batch: Batch, path: Path, *, progress: bool) -> None:
         f"Writing groups of {batch.rounds:,} rounds",
         "Ask for fewer rounds.",
     )
+    file = path.open("w", encoding="utf-8", newline="")
+    try:
+        with file, progress_bar("Writing", batch.groups, progress) as advance:
+            file.write(header)
+            for rows in _groups(batch, endings):
+                file.write(rows)
+                advance(1)
+    except BaseException:
+        if path.is_file() and not path.is_symlink():  # a part would load as if it were the whole batch
+            path.unlink()
+        raise
+
+
+def _groups(batch: Batch, endings: NDArray[np.object_]) -> Iterator[str]:
     games = batch.schedule.index(batch.rounds)[:, None]
     places = np.array(
         [[f",{t + 1},{player + 1}," for player in range(batch.players)] for t in range(batch.rounds)], object
     )
-    with (
-        path.open("w", encoding="utf-8", newline="") as file,
-        progress_bar("Writing", batch.groups, progress) as advance,
-    ):
-        file.write(header)
-        for first in range(0, batch.groups, batch.chunk):
-            chunk = play(batch.part(first, batch.chunk))
-            for group, (choices, n1) in enumerate(zip(chunk.choices, chunk.n1(), strict=True), first + 1):
-                rows = places + endings[n1[:, None], games, choices - 1]
-                file.write(str(group).join(["", *rows.flat]))
-            advance(chunk.groups)
+    for first in range(0, batch.groups, batch.chunk):
+        chunk = play(batch.part(first, batch.chunk))
+        for group, (choices, n1) in enumerate(zip(chunk.choices, chunk.n1(), strict=True), first + 1):
+            yield str(group).join(["", *(places + endings[n1[:, None], games, choices - 1]).flat])
 
 
 def _row_endings(schedule: Schedule) -> tuple[str, NDArray[np.object_]]:

@@ -37,6 +37,12 @@ def test_the_file_is_the_tidy_table_and_loads_with_no_options(turnlab, tmp_path,
     assert loaded.simulated and loaded.schedule == play.schedule and (loaded.choices == play.choices).all()
 
 
+def test_an_interrupted_run_leaves_no_partial_file(turnlab, tmp_path):
+    with patch("analysis.simulation.writing.play", side_effect=KeyboardInterrupt):
+        turnlab("simulate", "route_choice_2", "--out=a.csv", code=130)
+    assert not list(tmp_path.iterdir())
+
+
 def test_the_models_options_reach_the_agents(turnlab):
     options = ["--nu0=0.01", "--nu1=0.1,0.4", "--q=0.9", "--memory=2,4", "--start=2"]
     printed = turnlab(
