@@ -21,6 +21,7 @@ from analysis.measures.windows import Windows
 from analysis.wording import listed
 
 _MOST_POINTS = 150
+FEWEST_FOR_BAND = 4  # groups; the interval of fewer fills the axis and hides the other curves
 
 
 def _efficiency(board: Board, moving: Windows) -> Floats:
@@ -44,7 +45,7 @@ _CURVES: dict[str, tuple[Callable[[Board, Windows], Floats], str]] = {
 def learning_curve(
     ax: Axes, data: Measured, *, measure: str = "efficiency", conditions: Conditions = None
 ) -> Axes:
-    """The groups' mean in a moving window, with its 95% interval.
+    """The groups' mean in a moving window, with its 95% interval where there are four groups or more.
 
     `measure` is `efficiency`, `changing_probability`, `share_one` or `compliance`.
     """
@@ -108,4 +109,5 @@ def _mean_curve(
     groups, total, squares = sums
     mean = ratio(total, groups)
     variance = ratio(np.maximum(squares - total * mean, 0), groups - 1)
-    return mean, student.ppf(0.975, groups - 1) * np.sqrt(ratio(variance, groups))
+    reach = student.ppf(0.975, groups - 1) * np.sqrt(ratio(variance, groups))
+    return mean, np.where(groups >= FEWEST_FOR_BAND, reach, np.nan)

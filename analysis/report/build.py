@@ -119,7 +119,7 @@ def _titles(conditions: list[Condition]) -> tuple[str, str]:
 def _opening(measures: Measures, whole: Condition | None, found: list[findings.Finding]) -> Iterator[Block]:
     simulated = int((measures.groups["played_by"] == "simulated").sum())
     if simulated == len(measures.groups):
-        yield Note("These data are simulated. They describe a model, not people.")
+        yield Note("These data are simulated. Programs made the choices, not people.")
     elif simulated:
         yield Note(
             f"Simulated data: {simulated:,} of the {len(measures.groups):,} groups, kept apart throughout."

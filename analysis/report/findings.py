@@ -80,7 +80,7 @@ def tiles(condition: Condition) -> Tiles:
         else:
             shown.append((condition.value("cooperating"), "cooperated", condition.interval("cooperating")))
     if condition.cooperated:
-        shown.append((f"{row['median_onset']:,g}", "median onset", "round, among those that did"))
+        shown.append((f"{row['median_onset']:,g}", "median onset round", "of those that did"))
     names = {"efficiency": "optimal rounds", "fairness": "fairness", "mean_payoff": "points a round"}
     shown += [
         (condition.value(m), name, condition.interval(m)) for m, name in names.items() if condition.has(m)

@@ -11,10 +11,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis import figures
+from analysis import figures, paper
 from analysis.figures import style
 from analysis.figures.all_groups import by_onset
 from analysis.figures.one_group import moving_width
+from analysis.figures.over_time import FEWEST_FOR_BAND
 from analysis.figures.panels import run_figure
 from analysis.report import sentences
 from analysis.report.condition import Condition, largest
@@ -94,8 +95,9 @@ class _Game:
         width = counted(moving_width(self.measures.window, int(self.groups["rounds"].max())), "round")
         caption = (
             "The course of play, with 95% intervals over groups. Time to cooperation is the Kaplan-Meier "
-            "estimate; a tick marks where groups without an onset could no longer have shown one. The other "
-            f"panels use a moving window of {width}, and the groups that were still playing."
+            "estimate; a tick marks where groups without an onset could no longer have shown one. The "
+            f"other panels use a moving window of {width} and the groups that were still playing; fewer "
+            f"than {FEWEST_FOR_BAND} get no interval."
         )
         yield self._chart(figure, "over-time", caption)
 
@@ -110,7 +112,10 @@ class _Game:
             ax.set_title(title.capitalize())
         axes[1].set_ylabel("")
         _legend_above(figure, axes[0])
-        yield self._chart(figure, "payoffs", "The distribution of players' mean payoffs, early and late.")
+        caption = "The distribution of players' mean payoffs, early and late."
+        if self.drawn[0].row["game"] == paper.PAIR_GAME:
+            caption += " The paper's peaks are those of rounds 1–50 and 251–300."
+        yield self._chart(figure, "payoffs", caption)
 
     def _episodes(self) -> Iterator[Block]:
         yield Heading("Cooperative episodes")

@@ -78,13 +78,15 @@ def episodes(condition: Condition) -> str:
     )
     if isnan(ratio.low):
         return text
-    verdict = "more than" if ratio.low > 1 else "fewer than" if ratio.high < 1 else "compatible with"
-    return f"{text} That is {verdict} the paper's formula for chance{' gives' * ('than' in verdict)}."
+    if ratio.low > 1:
+        return f"{text} That is more than chance gives, though the onset's own episode is among them."
+    return f"{text} That is {'fewer than chance gives' if ratio.high < 1 else 'compatible with chance'}."
 
 
 def predictors(condition: Condition) -> str:
     table = condition.measures.predictors
-    tested = table[(table["condition"] == condition.name) & table["p"].notna()].set_index("measure")
+    own = table["condition"].isin(condition.groups["condition"])
+    tested = table[own & table["p"].notna()].set_index("measure")
     sentences = []
     zero = (
         f"a payoff of {format_number(condition.games[0].zero)}"
