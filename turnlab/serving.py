@@ -4,12 +4,11 @@ import errno
 import os
 import shutil
 import socket
-import sys
-from contextlib import suppress
 from importlib.metadata import files
 from pathlib import Path
 
 from analysis.errors import InputError
+from turnlab import open_files
 from turnlab.storage.database import explained
 from turnlab.storage.study import SECRETS_FILE, Study
 from turnlab.wording.files import offer_to_edit
@@ -22,7 +21,9 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
     study = Study(folder)
     if hosted:
         _check_host(study)
-    _allow_many_connections()
+        # The host's router says whether links must start with https.
+        os.environ.setdefault("FORWARDED_ALLOW_IPS", "*")
+    open_files.allow_many()
     with study.served(), _listen(host, port) as listener, explained(study.database):
         project = find_project(study.folder) or _new_project(study.folder)
         offer_to_edit(study.folder)
@@ -41,7 +42,6 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
             project,
             listener,
             lambda solo: print(_welcome(study, project, host, port, password, solo), flush=True),
-            hosted,
         )
     print(
         f"Stopped. The data are in {'the PostgreSQL database' if study.database.postgres else study.folder}."
@@ -78,18 +78,6 @@ def _check_host(study: Study) -> None:
             "A host may wipe its disk, and a SQLite database with it, on any restart. "
             "Set DATABASE_URL to a PostgreSQL database."
         )
-
-
-def _allow_many_connections() -> None:
-    """Each participant keeps several open, and a process may start with room for only 256 or 1,024."""
-    if sys.platform != "win32":
-        import resource
-
-        usual, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-        for wanted in (10_240, 65_536):  # macOS may allow no more than the first
-            with suppress(ValueError, OSError):
-                allowed = wanted if most == resource.RLIM_INFINITY else min(wanted, most)
-                resource.setrlimit(resource.RLIMIT_NOFILE, (max(usual, allowed), most))
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from decimal import Decimal
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -87,6 +88,8 @@ def _check(name: str, options: dict[str, Any]) -> None:
             changes[field] = checked(field, value)
         elif field not in preset and field != "use_browser_bots":
             raise unknown_field(field)
+    if "participation_fee" in changes:  # oTree would round the float 2.675 down
+        changes["participation_fee"] = Decimal(str(changes["participation_fee"]))
     options["modified_session_config_fields"] = changes
     design = Design(Config.read(preset | changes))
     if len(design.stages) > common.get_builtin_constant(app, "num_rounds"):

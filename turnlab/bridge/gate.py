@@ -20,6 +20,7 @@ from turnlab.control.routes import ROUTES
 from turnlab.limits import MAX_REQUEST_BYTES, Allowance
 from turnlab.storage.database import database_failure
 
+OUR_ROUTES = [*ROUTES, *seats.ROUTES, downloads.ROUTE]
 _RETRY_PAGE = """<!DOCTYPE html><html lang="en"><title>One moment, please</title>
 <meta name="viewport" content="width=device-width">
 <link rel="stylesheet" href="/static/turnlab/turnlab.css"><main><h1>One moment, please</h1>
@@ -38,7 +39,7 @@ def install() -> None:
 class Gate:
     def __init__(self, app: ASGIApp) -> None:
         self._otree = app
-        ours = ExceptionMiddleware(Router([*ROUTES, *seats.ROUTES, downloads.ROUTE]))
+        ours = ExceptionMiddleware(Router(OUR_ROUTES))
         self._ours = middleware.SessionMiddleware(ours, secret_key=middleware._SECRET)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -49,6 +50,7 @@ class Gate:
         elif (body := await _whole_body(receive)) is None:
             await PlainTextResponse("This request is too large.", 413)(scope, receive, send)
         elif scope["path"].startswith("/turnlab/") or downloads.is_ours(scope):
+            scope["router"] = scope["app"].router  # for links to oTree's pages
             await self._ours(scope, _replay(body, receive), send)
         else:
             await self._transaction(scope, body, receive, send)

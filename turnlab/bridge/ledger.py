@@ -38,10 +38,16 @@ def install() -> None:
 
 
 def settle(otree_session: Any, only: Any = None) -> None:
-    """For all participants, or for `only`."""
+    """For all participants, or for `only` while others still play."""
     if not (app := app_of(otree_session.config)):
         return
     session = runtime.lab.session(otree_session.code)
+    if otree_session.vars.get(_SETTLED) == session.length:
+        return
+    stages = len(session.design.stages)
+    # Settling a finished session now spares a later export from reading its whole log under the lock.
+    if not only or all(session.is_done(person, stages) for person in session.people.values()):
+        only, otree_session.vars[_SETTLED] = None, session.length
     tariff, model = session.tariff, common.get_models_module(app).Player
     players = db.query(model, Participant).join(Participant).filter(model.session_id == otree_session.id)
     for player, participant in players.filter(Participant.id == only.id) if only else players:
@@ -55,7 +61,7 @@ def settle(otree_session: Any, only: Any = None) -> None:
             bonus = Currency(tariff.bonus(person.points))
             participant.payoff += bonus - player._payoff
             player._payoff = bonus
-            finished = session.is_done(person, len(session.design.stages))
+            finished = session.is_done(person, stages)
             participant.status = person.left or ("finished" if finished else participant.status)
 
 
@@ -65,7 +71,6 @@ def _settle_changed(code: str | None) -> None:
     for session in Session.objects_filter(code=code) if code else db.query(Session):
         if session.vars.get(_SETTLED) != lengths.get(session.code):
             settle(session)
-            session.vars[_SETTLED] = lengths[session.code]
 
 
 def _settle_before(owner: Any, name: str, session_code: Callable[..., str | None]) -> None:

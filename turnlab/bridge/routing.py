@@ -72,15 +72,15 @@ def download(content: bytes | str, name: str, kind: str = "text/csv") -> Respons
 
 def attendees(code: str) -> dict[int, Attendee]:
     """The caller holds the lock."""
-    columns = (Participant.label, Participant.visited, Participant._current_page_name, Participant.code)
+    columns = (
+        Participant.id_in_session,
+        Participant.label,
+        Participant.visited,
+        Participant._current_page_name,
+    )
     with session_scope():
-        found = Participant.objects_filter(_session_code=code).with_entities(
-            Participant.id_in_session, *columns
-        )
-        return {
-            number: Attendee(label or "", bool(visited), name or "", common.participant_start_url(secret))
-            for number, label, visited, name, secret in found
-        }
+        found = Participant.objects_filter(_session_code=code).with_entities(*columns)
+        return {number: Attendee(label or "", bool(came), name or "") for number, label, came, name in found}
 
 
 def questionnaires(code: str, app: str) -> str:

@@ -24,6 +24,8 @@ from turnlab.storage.study import Study
 class _Socket(WebSocketProtocol):
     """Notices a vanished browser in seconds, and spends neither time nor memory on compression."""
 
+    ping_timeout: float | None
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.available_extensions: list[Any] = []
@@ -59,9 +61,7 @@ class _Server(Server):
             logging.getLogger("uvicorn.error").disabled = True  # it would show that as a crash
 
 
-def run(
-    study: Study, project: Path, listener: socket.socket, ready: Callable[[str], None], hosted: bool
-) -> None:
+def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[str], None]) -> None:
     """`project` holds settings.py. `ready` is given the solo link's path."""
     _set_up_otree(study, project)
     from otree import common2, database
@@ -74,8 +74,6 @@ def run(
     study.database.close()
     runtime.lab.database.claim()
     config = Config(app, ws=_Socket, log_config=None, log_level="warning", access_log=False)
-    if hosted:
-        config.forwarded_allow_ips = "*"  # the host's router says whether links must start with https
     server = _Server(config)
     gc.freeze()  # a full collection of all that was imported would pause play
     server.ready = lambda: ready(seats.solo_path())

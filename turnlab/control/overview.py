@@ -29,7 +29,6 @@ class Attendee(NamedTuple):
     label: str
     came: bool
     page: str
-    link: str = ""
 
 
 class _Verdict(NamedTuple):

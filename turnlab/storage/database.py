@@ -95,11 +95,12 @@ class Database:
             ) from None
 
     def close(self) -> None:
-        with suppress(*DATABASE_ERRORS):
-            if self._borrowed:
-                self._borrowed.rollback()
-            elif self._connection:
-                connection, self._connection = self._connection, None
+        if connection := self._connection:
+            self._connection = self._borrowed
+            # Closing alone keeps SQLite's write lock for as long as a traceback holds the failed statement.
+            with suppress(*DATABASE_ERRORS):
+                connection.rollback()
+            if not self._borrowed:
                 connection.close()
 
     def _connect(self) -> Any:
