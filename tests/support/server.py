@@ -64,8 +64,10 @@ class LabServer:
             self.process = subprocess.Popen(self.command, cwd=self.cwd, env=variables, stdout=log, stderr=log)
         until(lambda: "To run a session" in self.output or self.process.poll() is not None, seconds=60)
         assert self.process.poll() is None, self.output
-        self.port = int(re.search(r"Admin +http://\S+:(\d+)", self.output)[1])
-        self.url = f"http://127.0.0.1:{self.port}"
+        return self.at(int(re.search(r"Admin +http://\S+:(\d+)", self.output)[1]))
+
+    def at(self, port):
+        self.port, self.url = port, f"http://127.0.0.1:{port}"
         self.client = Server(self.url, KEY)
         return self
 
@@ -92,11 +94,11 @@ class LabServer:
         with closing(database), database.transaction():
             return database.execute(statement, values)
 
-    def admin(self):
+    def admin(self, password=PASSWORD):
         """A logged-in HTTP session, with the token that its forms need."""
         http = requests.Session()
         http.csrf = re.search(r'name="csrftoken" value="(\d+)"', http.get(f"{self.url}/login").text)[1]
-        http.post(f"{self.url}/login", {"username": "admin", "password": PASSWORD, "csrftoken": http.csrf})
+        http.post(f"{self.url}/login", {"username": "admin", "password": password, "csrftoken": http.csrf})
         return http
 
     def create(self, config="route_choice_2", participants=2, **settings):

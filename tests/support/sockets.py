@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+import socket
 import threading
 from functools import cache
 from html import unescape
@@ -42,6 +43,17 @@ class Socket:
             "close_timeout": 1,
         } | options
         self._socket = _run(lambda: connect("ws" + server.url.removeprefix("http") + path, **options))
+
+    @staticmethod
+    def unheeding(server, path, message):
+        """Send although the server closes the socket, as no client library would. Returns all its bytes."""
+        headers = "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
+        request = f"GET {path} HTTP/1.1\r\nHost: lab\r\n{headers}Sec-WebSocket-Key: {'A' * 22}==\r\n\r\n"
+        with socket.create_connection(("127.0.0.1", server.port), PATIENCE) as connection:
+            connection.sendall(request.encode())
+            answer = connection.recv(2**16)
+            connection.sendall(_frame(json.dumps(message).encode()) + b"\x88\x80" + bytes(4))
+            return answer + connection.makefile("rb").read()
 
     def __enter__(self):
         return self
