@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,15 @@ _LABELS = {"paper": "Paper's values", "helbing": "Paper's model, fitted"}
 _SHARES = ("cooperation", "efficiency")
 
 
+class _Shown(Figure):
+    """Notebooks show a plain `Figure` only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        with style.styled(), io.BytesIO() as picture:
+            self.savefig(picture, format="png", dpi=120)
+            return picture.getvalue()
+
+
 def label(model: str) -> str:
     return _LABELS.get(model) or title(model, capital=True)
 
@@ -34,7 +44,7 @@ def bands_figure(bands: pd.DataFrame, condition: str | None = None) -> Figure:
     rows = bands[bands["condition"] == (conditions[0] if condition is None else condition)]
     with style.styled():
         # A report draws several of these, and a fixed layout halves the time that each takes.
-        figure = Figure(figsize=(style.WIDTH, 2.9))
+        figure = _Shown(figsize=(style.WIDTH, 2.9))
         place = {"left": 0.17, "right": 0.98, "top": 0.92, "bottom": 0.17, "hspace": 0.62, "wspace": 0.2}
         axes = figure.subplots(2, 4, sharey=True, gridspec_kw=place).ravel()
         for ax, measure in zip(axes, MEASURES, strict=True):
