@@ -17,9 +17,9 @@ from analysis.parameters import whole_number
 from analysis.play import Play
 
 MEASURES = {
-    "cooperation": "Groups that cooperate",
+    "cooperation": "Cooperation",
     "onset": "Median onset",
-    "episodes": "Episodes before onset",
+    "episodes": "Episodes",
     "efficiency": "Efficiency",
     "early_payoff": "Early payoff",
     "late_payoff": "Late payoff",

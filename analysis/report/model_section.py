@@ -141,9 +141,9 @@ def _bands(bands: pd.DataFrame, *, own_values: bool) -> Iterator[Block]:
     for number, condition in enumerate((name for name in sizes.index if name in shown), 1):
         where = f"{condition} ({counted(sizes[condition], 'group')})"
         caption = (
-            f"The data within the models' bands: {where}. Onset and episodes are those of cooperating "
-            "groups. Payoffs are means per round, over the first and last 50 rounds or the halves of a "
-            "shorter game."
+            f"The data within the models' bands: {where}. Cooperation is the share of groups that reach it; "
+            "the onset, and the mean number of episodes up to it, are theirs. Payoffs are means per round, "
+            "over the first and last 50 rounds or the halves of a shorter game."
         )
         yield Chart.of(bands_figure(bands, condition), f"model-bands-{number}", caption)
         yield _band_table(bands[bands["condition"] == condition], where)

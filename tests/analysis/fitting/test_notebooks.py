@@ -27,6 +27,8 @@ def test_a_notebook_runs_and_shows_tables_and_figures(path, tmp_path, monkeypatc
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert {"image/png", "text/html"} <= {kind for output in outputs for kind in output.get("data", ())}
+    drawing = [cell for cell in notebook.cells if "subplots(" in cell.source or ".plot_" in cell.source]
+    assert all("image/png" in cell.outputs[-1].data for cell in drawing)
     assert not [output["text"] for output in outputs if output.get("name") == "stderr"]
 
 
