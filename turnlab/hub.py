@@ -101,14 +101,17 @@ class Hub:
         return self._handle(batch)
 
     def _handle(self, batch: list[tuple[Address, Event, Allowance]]) -> bool:
+        codes = {code for (code, _), _, _ in batch}
         try:
+            # Before any event: a tab left open on a deleted session would make the lab read the others anew.
+            for code in codes:
+                self._lab.session(code)
             views, effective = self._lab.handle((code, event) for (code, _), event, _ in batch)
         except DATABASE_ERRORS as error:
             self.report(error)
             self._deliver({address: RETRY for address, _, _ in batch})
             return False
         except Exception as error:
-            codes = {code for (code, _), _, _ in batch}
             if len(codes) > 1:  # one session's trouble must not become the others'
                 return min(self._handle([each for each in batch if each[0][0] == code]) for code in codes)
             if not isinstance(error, NoSuchSession):

@@ -7,12 +7,18 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
+
+import psutil
 
 from turnlab.exports import spreadsheet, tables
 from turnlab.storage.database import Database
 
-_one_at_a_time = asyncio.Lock()
+# One job of each kind at a time, so that an export never waits for a report.
+_exporting, _reporting = asyncio.Lock(), asyncio.Lock()
+_last_report: dict[bytes, bytes] = {}  # by the digest of its data, so that a reload costs nothing
+_LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)  # Windows has classes, and others niceness
 
 
 class JobFailed(Exception):
@@ -20,8 +26,9 @@ class JobFailed(Exception):
 
 
 async def export(address: str, table: str, app: str, codes: Sequence[str]) -> bytes:
-    # The address may hold a password, which a command line would show to the machine's other users.
-    return await _run("turnlab.exports.tables", table, app, *codes, TURNLAB_DATABASE=address)
+    async with _exporting:
+        # The address may hold a password, which a command line would show to the machine's other users.
+        return await _run("turnlab.exports.tables", table, app, *codes, TURNLAB_DATABASE=address)
 
 
 def export_here(database: Database, table: str, app: str, codes: Sequence[str]) -> bytes:
@@ -29,11 +36,20 @@ def export_here(database: Database, table: str, app: str, codes: Sequence[str]) 
 
 
 async def report(decisions: bytes) -> bytes:
-    if decisions.count(b"\n") < 2:
+    if decisions.find(b"\n") in (-1, len(decisions) - 1):
         raise JobFailed("No round has been played yet, so there is nothing to report.")
+    digest = await asyncio.to_thread(lambda: sha256(decisions).digest())
+    async with _reporting:
+        if digest not in _last_report:
+            _last_report.clear()
+            _last_report[digest] = await _analyze(decisions)
+        return _last_report[digest]
+
+
+async def _analyze(decisions: bytes) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         data = Path(scratch, "decisions.csv")
-        data.write_bytes(decisions)
+        await asyncio.to_thread(data.write_bytes, decisions)
         await _run("turnlab", "analyze", str(data), "--out", str(Path(scratch, "report")))
         return Path(scratch, "report", "report.html").read_bytes()
 
@@ -42,17 +58,14 @@ async def _run(module: str, *arguments: str, **variables: str) -> bytes:
     # Found the way this process found it, also where the checkout is run without being installed.
     search = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
     environment = os.environ | variables | {"PYTHONPATH": search}
-    async with _one_at_a_time:
-        command = [sys.executable, "-P", "-m", module, *arguments]
-        with subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment
-        ) as job:
-            with suppress(AttributeError, OSError):  # Windows has no setpriority
-                os.setpriority(os.PRIO_PROCESS, job.pid, 10)
-            try:
-                output, errors = await asyncio.to_thread(job.communicate)
-            finally:
-                job.kill()  # when the server stops in the middle
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment) as job:
+        with suppress(psutil.Error):
+            psutil.Process(job.pid).nice(_LOW_PRIORITY)
+        try:
+            output, errors = await asyncio.to_thread(job.communicate)
+        finally:
+            job.kill()  # when the server stops in the middle
     if job.returncode:
         raise JobFailed(
             (errors.decode(errors="replace").strip().splitlines() or ["The job was stopped."])[-1]
