@@ -15,7 +15,7 @@ import numpy as np
 import analysis
 from analysis.simulation.resources import cores
 
-ROUNDS, PASSES = 300, 7
+ROUNDS, PASSES = 300, 5
 BATCH_SIZES = (1000, 2000, 5000, 10_000, 20_000, 50_000)
 
 Job = tuple[Callable[[], object], int]  # the work, and the decisions it makes
@@ -70,9 +70,10 @@ def best_rates(jobs: dict[str, Job]) -> dict[str, float]:
     rates = dict.fromkeys(jobs, 0.0)
     for _ in range(PASSES):
         for name, (work, decisions) in jobs.items():
-            began = perf_counter()
-            work()
-            rates[name] = max(rates[name], decisions / (perf_counter() - began))
+            for _ in range(2):  # the first run may wait for a virtual machine to get its memory back
+                began = perf_counter()
+                work()
+                rates[name] = max(rates[name], decisions / (perf_counter() - began))
     return rates
 
 
