@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-SKY, PURPLE, YELLOW = "#56B4E9", "#CC79A7", "#F0E442"
+SKY, PURPLE = "#56B4E9", "#CC79A7"
 INK, GREY, LIGHT = "#1f2933", "#6b7480", "#e3e7eb"
 SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 LINES = ("-", "--", "-.", ":")
@@ -72,12 +72,22 @@ _SETTINGS: dict[Any, Any] = {
 @contextmanager
 def styled() -> Iterator[None]:
     """Make and save figures inside this. The caller's own Matplotlib settings come back afterwards."""
-    with mpl.rc_context(), warnings.catch_warnings():
-        mpl.rcdefaults()
-        mpl.rcParams.update(_SETTINGS)
-        # SVG keeps text as text, so the browser finds a font for any script.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
+    # Notebooks show figures only while "interactive" is on, and turn it on with the first one. It is no
+    # matter of style, so it passes in and out unchanged.
+    interactive = mpl.is_interactive()
+    try:
+        with mpl.rc_context(), warnings.catch_warnings():
+            mpl.rcdefaults()
+            mpl.rcParams.update(_SETTINGS)
+            mpl.interactive(interactive)
+            # SVG keeps text as text, so the browser finds a font for any script.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            try:
+                yield
+            finally:
+                interactive = mpl.is_interactive()
+    finally:
+        mpl.interactive(interactive)
 
 
 def panels(

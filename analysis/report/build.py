@@ -18,7 +18,7 @@ from analysis.play import Data
 from analysis.report import findings, outputs, tables
 from analysis.report.condition import Condition, conditions_of, rounds_played, together
 from analysis.report.game_section import game_section
-from analysis.report.group_section import group_section, merger_charts
+from analysis.report.group_section import group_section, transfer_blocks
 from analysis.report.methods_section import first_of, methods_section
 from analysis.report.model_section import ModelSection, model_section
 from analysis.report.page import Block, Bullets, Chart, Note, Section, Text, write_page
@@ -62,7 +62,7 @@ def analyze(
             Section("Findings", list(_opening(measures, whole, found))),
             Section("Overview", list(_overview(conditions, whole))),
             *_games(conditions),
-            Section("Transfer", list(merger_charts(measures))),
+            Section("Transfer", list(transfer_blocks(measures))),
             Section("The learning model", models.blocks),
             group_section(conditions, draw_groups, seed),
             methods_section(conditions, seed),
@@ -139,8 +139,8 @@ def _opening(measures: Measures, whole: Condition | None, found: list[findings.F
         yield findings.tiles(whole)
     left_out = " ".join(first_of(measures.left_out, _MOST_PROMINENT))
     yield Bullets([*found, *[("Left out.", left_out)] * bool(left_out)])
-    if len(measures.groups) > 1:
-        yield Text("Square brackets hold 95% intervals, with the group as the unit.")
+    brackets = "Square brackets hold 95% intervals, with the group as the unit. " * (len(measures.groups) > 1)
+    yield Text(f"{brackets}“The paper” is Helbing, Schönhof, Stark & Hołyst (2005).")
 
 
 def _overview(conditions: list[Condition], whole: Condition | None) -> Iterator[Block]:

@@ -106,7 +106,7 @@ class _Game:
         yield from self._told(sentences.payoffs)
         periods = {c.periods for c in self.drawn}
         titles = periods.pop() if len(periods) == 1 else ("the early rounds", "the late rounds")
-        figure, axes = style.panels(1, 2, height=2.3, sharey=True)
+        figure, axes = style.panels(1, 2, height=2.3, sharex=True, sharey=True)
         for ax, period, title in zip(axes, ("early", "late"), titles, strict=True):
             figures.payoff_distribution(ax, self.measures, period=period, conditions=self.names)
             ax.set_title(title.capitalize())

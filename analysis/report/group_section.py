@@ -60,10 +60,14 @@ def group_section(conditions: list[Condition], most: int, seed: int) -> Section:
     return Section("Group by group", blocks)
 
 
-def merger_charts(measures: Measures) -> Iterator[Chart]:
-    """For the first groups that were formed from several earlier ones, the decisions before and after."""
-    groups = measures.groups
-    for number, (row, earlier) in enumerate(_mergers(measures), 1):
+def transfer_blocks(measures: Measures) -> Iterator[Block]:
+    """For groups that were formed from several earlier ones, the decisions before and after."""
+    groups, mergers = measures.groups, _mergers(measures)
+    if len(mergers) > _MOST_MERGERS:
+        yield Text(
+            f"These are the first {_MOST_MERGERS} of {len(mergers):,} groups formed from earlier ones."
+        )
+    for number, (row, earlier) in enumerate(mergers[:_MOST_MERGERS], 1):
         figure = Figure(figsize=(style.WIDTH, 0.7 + 0.7 * len(earlier)), layout="constrained")
         axes = figure.subplot_mosaic([[str(before), str(row)] for before in earlier])
         for shown in *earlier, row:
@@ -76,7 +80,8 @@ def merger_charts(measures: Measures) -> Iterator[Chart]:
             f"Group {groups['group'].iloc[row]} (right), and the groups that its players came from (left). "
             "Dark is choice 1, light is choice 2, and a dashed line is the onset."
         )
-        yield Chart.of(figure, f"transfer-{number}", caption)
+        simulated = " Simulated data." * bool(groups["played_by"].iloc[row] == "simulated")
+        yield Chart.of(figure, f"transfer-{number}", caption + simulated)
 
 
 def _mergers(measures: Measures) -> list[tuple[int, list[int]]]:
@@ -89,7 +94,7 @@ def _mergers(measures: Measures) -> list[tuple[int, list[int]]]:
         seats.assign(person=people(players)).sort_values("stage").groupby("person")["row"].shift()
     )
     sources = seats.dropna().astype(int).groupby("row")["earlier"].unique()
-    merged = sources[sources.map(len).between(2, 4)].head(_MOST_MERGERS)
+    merged = sources[sources.map(len).between(2, 4)]
     return [(row, earlier.tolist()) for row, earlier in zip(merged.index.tolist(), merged, strict=True)]
 
 

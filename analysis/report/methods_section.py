@@ -59,8 +59,8 @@ def _data(measures: Measures) -> Iterator[Block]:
 
 
 def _games(conditions: list[Condition]) -> Table:
-    by_label = {c.row["game"]: c for c in reversed(conditions)}
-    games = list(dict.fromkeys(game for c in reversed(by_label.values()) for game in c.games))
+    by_label = {c.row["game"]: c for c in conditions}
+    games = list(dict.fromkeys(game for c in by_label.values() for game in c.games))
     caption = (
         "The games. Payoffs are listed by how many of the others chose 2, from none to all. N1 is the number "
         "who chose 1." + f" These are the first {_MOST_GAMES} of {len(games):,}." * (len(games) > _MOST_GAMES)

@@ -158,10 +158,11 @@ class _Writer:
             starts = [f"<{tag}>"] * table.labels + [f'<{tag} class="number">'] * len(cells)
             return "<tr>" + "".join(f"{starts[k]}{_cell(c)}</{tag}>" for k, c in enumerate(cells)) + "</tr>"
 
+        shape = " long" * (len(table.rows) > 20) + " wide" * (len(table.header) > 9)
         self.tables += bool(table.caption)
         caption = f"<caption><b>Table {self.tables}.</b> {escape(table.caption)}</caption>"
         return (
-            f'<div class="table{" long" * (len(table.rows) > 20)}" tabindex="0"><table>'
+            f'<div class="table{shape}" tabindex="0"><table>'
             f"{caption if table.caption else ''}<thead>{row(table.header, 'th')}</thead>"
             f"<tbody>{''.join(row(cells, 'td') for cells in table.rows)}</tbody></table></div>\n"
         )

@@ -88,12 +88,8 @@ def group_table(groups: pd.DataFrame, conditions: list[Condition], caption: str)
     """Columns that are empty, or the same by definition, are left out."""
     by_name = {c.name: c for c in conditions}
     owners = [by_name[name] for name in groups["condition"]]
-    columns = {
-        "Group": groups["group"].tolist(),
-        "Condition": groups["condition"].tolist() if len(conditions) > 1 else [],
-        "Cooperation": groups["cooperation"].tolist(),
-    }
-    labels = sum(map(bool, columns.values()))
+    names = groups["group"] + "\n" + groups["condition"] if len(conditions) > 1 else groups["group"]
+    columns = {"Group": names.tolist(), "Cooperation": groups["cooperation"].tolist()}
     counts = {"onset": "Onset", "episodes": "Episodes"}
     if groups["rounds"].nunique() > 1:
         counts = {"rounds": "Rounds"} | counts
@@ -106,12 +102,8 @@ def group_table(groups: pd.DataFrame, conditions: list[Condition], caption: str)
             c.writer(key)(value) if c.has(key) else MISSING
             for c, value in zip(owners, groups[key], strict=True)
         ]
-    kept = {
-        name: cells
-        for k, (name, cells) in enumerate(columns.items())
-        if cells and (k < 3 or set(cells) != {MISSING})
-    }
-    return Table(list(kept), list(zip(*kept.values(), strict=True)), caption, labels)
+    kept = {name: cells for name, cells in columns.items() if name == "Group" or set(cells) != {MISSING}}
+    return Table(list(kept), list(zip(*kept.values(), strict=True)), caption, 2)
 
 
 def rounds_cell(condition: Condition) -> str:

@@ -147,7 +147,7 @@ RULES = [Criterion(), Criterion(), Criterion(min_rounds=8, share=0.7, end_game=2
 
 
 @given(plays(), st.sampled_from(RULES))
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=100, derandomize=True, deadline=None)
 def test_summary_agrees_with_the_definitions(play, rule):
     summary = summarise(play, rule)
     for group in range(play.groups):

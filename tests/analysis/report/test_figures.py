@@ -99,6 +99,14 @@ def test_the_callers_settings_come_back():
         assert mpl.rcParams["font.size"] == 31
 
 
+def test_a_notebooks_interactive_mode_survives_the_style():
+    with mpl.rc_context({"interactive": False}):
+        with figures.styled():
+            mpl.interactive(True)
+        with figures.styled():
+            assert mpl.is_interactive()
+
+
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
