@@ -33,19 +33,15 @@ def headline(comparison: pd.DataFrame) -> tuple[str, str]:
     rows = comparison[comparison["by"] == POOLED].set_index("model")
     wins, own = rows.index[0] == Helbing.name, rows.loc[[Helbing.name]].iloc[0]
     behind = rows.iloc[1] if wins else own
-    agreed = rows["held_out_rank"].fillna(0).iloc[0] == 1
-    clear = agreed and behind["bic_gap"] >= _CLEAR_BIC_GAP and _clearly_behind(behind)
-    caveat = "The gap is clear." if clear else "The gap is too small, or the groups too few, to be sure."
+    clear = behind["bic_gap"] >= _CLEAR_BIC_GAP and _clearly_behind(behind)
+    clear &= not wins or rows["held_out"].max() == own["held_out"]
+    hedge = "." if clear else ", though not clearly."
+    caveat = "" if clear else " The gap is too small, or the groups too few, to be sure."
     if wins:
-        return (
-            "The paper's model fits best.",
-            f"Of {len(rows)} rules it best predicts the next choice, before {title(rows.index[1])}. {caveat}",
-        )
-    return (
-        "The paper's model loses.",
-        f"At predicting the next choice it is {_ordinal(own['bic_rank'])} of {len(rows)} rules, "
-        f"behind {title(rows.index[0])}. {caveat}",
-    )
+        rest = f"Of {len(rows)} rules it predicts the next choice best, ahead of {title(rows.index[1])}."
+        return f"The paper's model fits best{hedge}", rest + caveat
+    rest = f"At predicting the next choice it is {_ordinal(own['bic_rank'])} of {len(rows)} rules"
+    return f"The paper's model loses{hedge}", f"{rest}; {title(rows.index[0])} did best.{caveat}"
 
 
 def verdict(comparison: pd.DataFrame) -> Iterator[str]:

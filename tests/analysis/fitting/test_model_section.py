@@ -53,7 +53,7 @@ def test_the_report_says_when_the_papers_model_loses():
         for game, rounds, stage in (("route_choice_2", 30, "1"), ("route_choice_4", 22, "<i>2"))
     ]
     section = model_section(as_dataset(plays))
-    assert section.findings[0][0] == "The paper's model loses."
+    assert section.findings[0][0].startswith("The paper's model loses")
     assert [block.name for block in section.blocks if isinstance(block, Chart)] == [
         "model-calibration",
         "model-bands-1",
