@@ -55,7 +55,7 @@ def audit(server, rehearsal):
 def run(server, kills, chance):
     counts = Counter({"Kills": 0, "With a choice under way": 0})
     with ThreadPoolExecutor(1) as hall:
-        for session in cycle(SESSIONS):
+        for session in cycle(chance.sample(SESSIONS, len(SESSIONS))):
             rehearsal = Rehearsal(server.client, *session)
             playing = hall.submit(rehearsal.play)
             while (
