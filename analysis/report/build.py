@@ -57,7 +57,9 @@ def analyze(
     whole = together(conditions)
     with style.styled():
         models = _models(measures, seed)
-        found = findings.findings(conditions, whole) + list(models.findings)
+        found = findings.findings(conditions, whole)
+        if any(c.row["judged"] for c in conditions):  # a few rounds rank the models by luck
+            found += models.findings
         sections = [
             Section("Findings", list(_opening(measures, whole, found))),
             Section("Overview", list(_overview(conditions, whole))),
