@@ -18,14 +18,15 @@ from analysis.reproduction.theory import STAGES
 from analysis.simulation.measuring import estimates
 from analysis.stats import Estimate
 from analysis.theory.stages import replicator_dynamics
-from analysis.wording import MISSING, decimal, percent
+from analysis.wording import MISSING, decimal
 
-_BIN = 50  # points; the width of the bins in which a peak is sought
-_RARELY, _MOSTLY, _CLOSE = 0.15, 0.5, 0.05
+_BIN = 10  # points; the width of the bins in which a peak is sought
+_RARELY, _MOSTLY, _NEARLY, _CLOSE = 0.15, 0.5, 0.8, 0.05
 _RULES = (
     "A number of the paper's agrees if it lies in the interval or equals ours to two decimals, is close "
     f"within {_CLOSE:.0%}, and otherwise differs. A share of its people agrees if ours lies in that share's "
-    f"own interval. A peak is the centre of the fullest bin of {_BIN} points. We "
+    f"own interval. A peak is the centre of the fullest bin of {_BIN} points; it is only close if the "
+    f"paper's is one of several bins that are {_NEARLY:.0%} as full. We "
     f"read “rarely” as under {_RARELY:.0%}, “emerges” and “prevails” as over {_MOSTLY:.0%}, and "
     "“breakdowns” as less than half the share that the paper's parameters give."
 )
@@ -102,13 +103,11 @@ def _pairs(runs: Runs) -> Iterator[Finding]:
     for period, rounds in ("early", "1–50"), ("late", "251–300"):
         payoffs, said_peak = runs.pairs.players[f"{period}_payoff"], paper.PAYOFF_PEAKS[period]
         bins = ((payoffs / _BIN + 0.5) // 1 * _BIN).value_counts(normalize=True)
-        peak, low, high = float(bins.index[0]), *payoffs.quantile([0.25, 0.75])
-        remark = (
-            f"It is broad: only {percent(bins.iloc[0])} of agents are in its bin, and the middle half earn "
-            f"from {decimal(low, 0)} to {decimal(high, 0)}."
-        ) * bool(bins.iloc[0] < _MOSTLY)
-        figure = f"Peak of the payoffs in rounds {rounds}"
-        yield Finding(figure, f"near {said_peak}", Estimate(peak), _holds(peak == said_peak), 0, remark)
+        top = bins.index[bins >= _NEARLY * bins.iloc[0]]
+        low, high, figure = float(top.min()), float(top.max()), f"Peak of the payoffs in rounds {rounds}"
+        verdict = "differs" if not low <= said_peak <= high else "agrees" if low == high else "close"
+        remark = f"It is a plateau from {decimal(low, 0)} to {decimal(high, 0)}, not a peak." * (low < high)
+        yield Finding(figure, f"near {said_peak}", Estimate(float(bins.index[0])), verdict, 0, remark)
         yield Finding(f"Mean payoff in rounds {rounds}", "", found[f"{period}_payoff"], "", 1)
 
 

@@ -45,8 +45,9 @@ def test_episodes_come_as_often_as_chance_predicts_and_follow_the_logistic(pairs
 @pytest.mark.parametrize(("period", "mean", "peak"), [("early_payoff", 34, 0), ("late_payoff", 76, 100)])
 def test_payoffs_move_from_the_equilibrium_to_the_optimum(pairs, period, mean, peak):
     assert_mean(pairs.groups[period], mean, 1)
-    # The early distribution is flat from -10 to 30, so in narrower bins its peak would depend on the seed.
-    assert ((pairs.players[period] + 25) // 50 * 50).mode().tolist() == [peak]
+    # The early distribution is flat from -10 to 30, so which of those bins is fullest depends on the seed.
+    bins = ((pairs.players[period] + 5) // 10 * 10).value_counts()
+    assert bins[peak] >= 0.8 * bins.max()
 
 
 @pytest.mark.parametrize(
