@@ -94,12 +94,11 @@ def show(studies: list[dict[str, Any]]) -> None:
         elif own:
             print(f"\n{trial.model}, {trial.question}: {len(own)} studies of {size}")
             print(parameter_table(own).to_string())
-    for size, rows in pd.DataFrame(winners).groupby("size") if winners else ():
+    for design, rows in pd.DataFrame(winners).groupby("size") if winners else ():
         for rule in "BIC", "held out":
-            counts = pd.crosstab(rows["simulated"], rows[rule]).reindex(RANGES, fill_value=0)
-            print(
-                f"\nThe winner by {rule}, {size}\n{counts.reindex(columns=RANGES, fill_value=0).to_string()}"
-            )
+            counts = pd.crosstab(rows["simulated"], rows[rule])
+            counts = counts.reindex(index=list(RANGES), columns=list(RANGES), fill_value=0)
+            print(f"\nThe winner by {rule}, {design!s}\n{counts.to_string()}")
 
 
 def main() -> None:

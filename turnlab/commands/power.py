@@ -71,9 +71,9 @@ def power(
 
     def design(game: str, option: str, texts: list[str] | None) -> "analysis.Design":
         given = settings(option, texts)
-        words: dict[str, Any] = {name: given.pop(name) for name in ("model", "label") if name in given}
-        pay: dict[str, Any] = {"rate": rate, "show_up_fee": show_up_fee}
-        return analysis.Design(game, **(pay | words | numbers(option, given)))
+        words: dict[str, str] = {name: given.pop(name) for name in ("model", "label") if name in given}
+        values: dict[str, Any] = {"rate": rate, "show_up_fee": show_up_fee, **words, **numbers(option, given)}
+        return analysis.Design(game, **values)
 
     # Whatever a researcher's own model prints must stay out of the JSON.
     with redirect_stdout(sys.stderr):
