@@ -9,7 +9,7 @@ from turnlab.engine import handle
 from turnlab.engine.events import Event, Tick
 from turnlab.engine.state import Session
 from turnlab.engine.views import View
-from turnlab.records import Opened, Record
+from turnlab.records import Record
 from turnlab.storage import log
 from turnlab.storage.database import Database
 
@@ -30,10 +30,6 @@ class Lab:
         self.connected: dict[Address, int] = {}  # the stage of each open play page; it outlives a reload
         self._sessions: dict[str, Session] = {}
         self._used: dict[str, float] = {}
-
-    def open(self, opened: Opened) -> None:
-        with self.database.transaction():
-            log.append(self.database, opened.code, 0, [opened])
 
     def session(self, code: str) -> Session:
         if code not in self._sessions:
