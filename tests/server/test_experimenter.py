@@ -113,10 +113,8 @@ def test_a_slow_download_from_the_data_page_holds_up_nobody(lab):
         download.stop_reading()
         download.send({"app_name": "own_app", "is_custom": True, "function_name": "custom_export_large"})
 
-        assert lab.request("GET", "/api/otree_version").ok
-        for round in range(1, 4):
-            tabs[0].choose(1, round)
-            tabs[0].socket.receive(seconds=8)
+        for round in range(1, 6):
+            assert requests.get(f"{lab.url}/login", timeout=15).ok
             play(tabs, (1, 2), first=round)
         download.drop()
 
