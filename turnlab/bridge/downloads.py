@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+from codecs import iterdecode
+from collections.abc import AsyncIterator
 from datetime import date
 from typing import Any
 
@@ -17,6 +19,7 @@ from turnlab.control import jobs
 from turnlab.presets import APPS
 
 TABLES = {"custom_export": "decisions", "custom_export_events": "events"}
+_PIECE_BYTES = 2**18
 _receive = consumers.WSExportData.on_receive
 
 
@@ -58,12 +61,17 @@ async def _export_over_socket(consumer: Any, socket: Any, request: dict[str, Any
     except jobs.JobFailed as error:
         return await consumer.send_json(request | {"error": str(error)})  # type: ignore[no-any-return]
     name = f"{app}_{TABLES[function]}_{date.today()}.csv"
-    head = json.dumps(request | {"file_name": name, "mime_type": "text/csv"})
-    text = (BOM if request.get("for_excel") else "") + data.decode()
-    # In pieces: encoding tens of megabytes in one call would keep play waiting.
-    pieces = []
-    for start in range(0, len(text), 2**20):
-        pieces.append(json.dumps(text[start : start + 2**20])[1:-1])
-        await asyncio.sleep(0.001)
-    await socket.send_text("".join([head[:-1], ', "data": "', *pieces, '"}']))
+    head = request | {"file_name": name, "mime_type": "text/csv"}
+    # uvicorn hands this to websockets, which sends an iterator as one message in fragments.
+    await socket.send_text(_fragments(head, data))
     return None
+
+
+async def _fragments(head: dict[str, Any], data: bytes) -> AsyncIterator[str]:
+    """Encoding or sending tens of megabytes in one go would keep play waiting."""
+    yield json.dumps(head)[:-1] + ', "data": "' + (BOM if head.get("for_excel") else "")
+    pieces = (data[start : start + _PIECE_BYTES] for start in range(0, len(data), _PIECE_BYTES))
+    for text in iterdecode(pieces, "utf-8"):
+        yield json.dumps(text)[1:-1]
+        await asyncio.sleep(0.001)
+    yield '"}'
