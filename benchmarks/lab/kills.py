@@ -16,6 +16,7 @@ from itertools import cycle
 
 from benchmarks.lab.equipment import lab_server, print_table
 from tests.support.postgres import Postgres
+from tests.support.server import until
 from turnlab.rehearsal.run import Rehearsal
 
 # Without thinking, a kill mostly falls between a choice and its result. With it, clicks fall in the outage.
@@ -26,7 +27,20 @@ SESSIONS = [
     ("route_choice_4", 6, {"rounds": 100, "agents": "learner", "continue_chance": 0.9}, 0.02),
     ("pd_alternating", 8, {"rounds": 400, "starting_points": 1000}, 0),
 ]
-LONGEST_LIFE_SECONDS = 1.2
+LONGEST_LIFE_SECONDS = 0.8
+EARLY_SHARE = 0.2  # of the kills, whose time runs from the restart and so may fall in the recovery
+
+
+def still_playing_after_a_while(rehearsal, playing, chance):
+    """Most waits begin once the session moves again, or on a busy machine it would never get anywhere."""
+
+    def steps():
+        return sum(person.pages_seen + len(person.script.turns) for person in rehearsal.people)
+
+    if chance.random() > EARLY_SHARE:
+        before = steps()
+        until(lambda: steps() > before or playing.done(), seconds=60)
+    return not wait([playing], chance.uniform(0, LONGEST_LIFE_SECONDS)).done
 
 
 def choice_under_way(rehearsal):
@@ -56,11 +70,10 @@ def run(server, kills, chance):
     counts = Counter({"Kills": 0, "With a choice under way": 0})
     with ThreadPoolExecutor(1) as hall:
         for session in cycle(chance.sample(SESSIONS, len(SESSIONS))):
+            server.client.patience = 600  # one person can be unlucky through many restarts
             rehearsal = Rehearsal(server.client, *session)
             playing = hall.submit(rehearsal.play)
-            while (
-                counts["Kills"] < kills and not wait([playing], chance.uniform(0, LONGEST_LIFE_SECONDS)).done
-            ):
+            while counts["Kills"] < kills and still_playing_after_a_while(rehearsal, playing, chance):
                 counts.update({"Kills": 1, "With a choice under way": choice_under_way(rehearsal)})
                 server.kill()
                 assert "Traceback" not in server.output, server.output
