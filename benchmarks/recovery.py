@@ -109,17 +109,18 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=math.inf, help="stop after about this long")
     options = parser.parse_args()
     kept = options.keep.read_text().splitlines() if options.keep and options.keep.exists() else []
-    studies, deadline = [json.loads(line) for line in kept], time.monotonic() + options.seconds
+    studies = {(one["trial"], one["repeat"]): one for one in map(json.loads, kept)}
+    deadline = time.monotonic() + options.seconds
     # All trials advance in step, so that a run that is cut short has some of each.
     plan = sorted((k / trial.studies, n, k) for n, trial in enumerate(TRIALS) for k in range(trial.studies))
-    for _, number, repeat in plan[len(studies) :]:
+    for key in [(number, repeat) for _, number, repeat in plan if (number, repeat) not in studies]:
         if time.monotonic() > deadline:
             break
-        studies.append(study(number, repeat))
+        studies[key] = study(*key)
         if options.keep:
             with options.keep.open("a") as file:
-                print(json.dumps(studies[-1]), file=file)
-    show(studies)
+                print(json.dumps(studies[key]), file=file)
+    show(list(studies.values()))
     print(f"\n{len(studies)} of {len(plan)} studies done")
 
 
