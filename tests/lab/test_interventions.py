@@ -93,3 +93,12 @@ def test_every_action_is_exported():
         ("left", "testcode-s1-g1", "testcode-p2", 2, "replaced, seat to learner"),
         ("ended", "testcode-s1-g1", None, 2, "experimenter"),
     ]
+
+
+def test_the_points_of_someone_who_is_replaced_are_final():
+    room = Room().arrive().play("12")
+    room.choose(1, 1)
+    room.do(HandOver(1, "always_2"))
+    room.choose(2, 2)
+    assert room.views[1]["total"] == room.replayed().people[1].points == 300
+    assert [(row["choice"], row["chosen_by"]) for row in room.rows()[2:]] == [(2, "agent"), (2, "person")]

@@ -44,7 +44,7 @@ options = st.fixed_dictionaries(
 class Hall(RuleBasedStateMachine):
     @initialize(shape=st.sampled_from(shapes), options=options, early=st.sets(person))
     def open(self, shape, options, early):
-        self.room, self.confirmed = Room(PEOPLE, **shape, **options), {}
+        self.room, self.confirmed, self.paid = Room(PEOPLE, **shape, **options), {}, {}
         for number in sorted(early):
             self.go_on(number, 1)
 
@@ -126,6 +126,12 @@ class Hall(RuleBasedStateMachine):
             if row["chosen_by"] != "agent" and not row["practice"]:
                 due[row["player"]] += Fraction(row["payoff"]) - Fraction(row["charge"])
         assert list(due.values()) == [each.points for each in self.room.session.people.values()]
+
+    @invariant()
+    def the_pay_that_someone_leaves_with_is_final(self):
+        for number, each in self.room.session.people.items():
+            if each.left:
+                assert self.paid.setdefault(number, each.points) == each.points
 
     @invariant()
     def groups_are_whole_and_wait_only_for_people_who_are_in_them(self):

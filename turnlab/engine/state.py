@@ -84,7 +84,9 @@ class Session:
             case records.Left():
                 person = self.people[record.person]
                 if group := person.playing:
-                    group.seats[group.seat_of(person)].agent = record.agent
+                    seat = group.seat_of(person)
+                    group.seats[seat].agent = record.agent
+                    group.pending.pop(seat, None)  # it would change their pay after they have seen it
                 person.left = record.cause
             case records.Ended():
                 self.groups[record.group].ended = record.cause
