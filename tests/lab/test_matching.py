@@ -1,5 +1,5 @@
 from tests.support.room import Room
-from turnlab.engine.events import Dismiss, Goodbye, Hello, Leave, StartWithAgents
+from turnlab.engine.events import Dismiss, Goodbye, HandOver, Hello, Leave, StartWithAgents
 
 
 def test_fixed_groups_wait_for_their_own_members_for_ever():
@@ -111,3 +111,13 @@ def test_by_arrival_only_pairs_under_the_same_conditions_merge():
     room.play("1" * 8).arrive(1, 2, 5, 6, 7, 8, 3, 4, stage=2)
     assert room.members(2) == [[5, 6, 7, 8], [1, 2, 3, 4]]
     assert all(person.groups[1].hint == person.groups[2].hint for person in room.session.people.values())
+
+
+def test_an_agent_that_took_a_seat_keeps_it_when_the_groups_merge():
+    room = Room(8, rounds=1, merged_payoffs="route_choice_4").arrive(1, 2, 3, 4, 5, 7, 8)
+    room.do(HandOver(2, "always_2"))
+    room.do(StartWithAgents(5, "turn_taker"))
+    room.play("111", people=[1, 3, 4]).arrive(1, 3, 4, stage=2)
+    room.play("111", people=[5, 7, 8]).arrive(5, 7, 8, stage=2)
+    assert room.members(2) == [[1, 3, 4, "always_2"], [5, 7, 8, "turn_taker"]]
+    assert (room.left(), room.views[3]["agents"]) == ({2: "replaced", 6: "left_over"}, 1)

@@ -4,6 +4,8 @@ With fixed grouping, a planned group starts when all of it has arrived. Those wh
 everybody under grouping by arrival, are matched among the people who are connected right now.
 """
 
+from collections import Counter
+
 from turnlab.design import PRACTICE, Stage
 from turnlab.engine import treatments
 from turnlab.engine.events import Hello, Leave
@@ -28,25 +30,21 @@ def greet(step: Step, event: Hello) -> None:
     if event.stage not in person.arrived:
         if config.practice_rounds and event.stage == first:
             if PRACTICE not in person.groups:
-                agents = ["learner"] * (session.design.stages[first].players - 1)
-                green = config.green_feedback and not config.vary_green
-                step.record(
-                    Formed(
-                        step.now,
-                        PRACTICE,
-                        [person.number],
-                        agents,
-                        config.practice_rounds,
-                        False,
-                        green,
-                        "lab",
-                    )
-                )
+                _start_practice(step, person)
                 return
             if not event.start:
                 return
         step.record(Arrived(step.now, person.number, event.stage))
     step.may_regroup = True
+
+
+def _start_practice(step: Step, person: Person) -> None:
+    config = step.session.config
+    agents = ["learner"] * (step.session.stage_of(person, PRACTICE).players - 1)
+    hint, green = False, config.green_feedback and not config.vary_green
+    step.record(
+        Formed(step.now, PRACTICE, [person.number], agents, config.practice_rounds, hint, green, "lab")
+    )
 
 
 def leave(step: Step, event: Leave) -> None:
@@ -105,11 +103,13 @@ def regroup(step: Step) -> None:
                 pool.append(person)
             elif all(stage.number in member.arrived for member in plan):
                 form(step, stage, plan)
-        while len(match := best_match(session, stage, pool)) == stage.people:
+        while _seats_filled(session, stage, match := best_match(session, stage, pool)) == stage.people:
             form(step, stage, match)
             pool = [person for person in pool if person not in match]
         rest = _unseated(session, stage)
-        if len(rest) < stage.people or all(_is_ready(person, stage) for person in rest):
+        if _seats_filled(session, stage, rest) < stage.people or all(
+            _is_ready(person, stage) for person in rest
+        ):
             # Nobody else can come. Those still busy with an earlier stage or practice finish it first.
             for person in rest:
                 if not person.playing and (
@@ -141,22 +141,38 @@ def best_match(
     for team in teams:
         members = merged.setdefault((team.hint, team.green), [])
         together = [person for person in team.people if stage.number not in person.groups]
-        fits = len(members) + len(together) <= stage.people - stage.newcomers
+        fits = _seats_filled(session, stage, members + together) <= stage.people - stage.newcomers
         if fits and all(person in ready for person in together):
             members += together
     candidates = [members for members in merged.values() if around in (None, *members, *newcomers)]
-    return max(candidates, key=len, default=[]) + newcomers
+    return max(candidates, key=lambda members: _seats_filled(session, stage, members), default=[]) + newcomers
 
 
 def form(step: Step, stage: Stage, people: list[Person], stand_in: str | None = None) -> None:
     """Start a game. `stand_in` is the agent for any seat that stays empty."""
     session = step.session
-    agents = [*stage.agents, *([stand_in] * (stage.people - len(people)) if stand_in else [])]
+    empty = stage.people - len(people)
+    stand_ins = _stand_ins(session, stage, people) + ([stand_in] * empty if stand_in else [])
+    agents = [*stage.agents, *stand_ins[:empty]]
     hint, green = treatments.conditions(session, stage.number, people)
     numbers, rounds = sorted(person.number for person in people), treatments.length(session, stage.number)
     by = "experimenter" if stand_in else "lab"
     step.record(Formed(step.now, stage.number, numbers, agents, rounds, hint, green, by))
     step.tell(people)
+
+
+def _stand_ins(session: Session, stage: Stage, people: list[Person]) -> list[str]:
+    """Agents that held a person's seat beside these people in the first stage. They keep it in the second."""
+    if stage.number == 1:
+        return []
+    planned = Counter(session.design.stages[1].agents)
+    teams = dict.fromkeys(person.groups[1] for person in people if 1 in person.groups)
+    seated = (Counter(seat.agent for seat in team.seats if seat.agent) for team in teams)
+    return [agent for agents in seated for agent in (agents - planned).elements()]
+
+
+def _seats_filled(session: Session, stage: Stage, people: list[Person]) -> int:
+    return len(people) + len(_stand_ins(session, stage, people))
 
 
 def _unseated(session: Session, stage: Stage) -> list[Person]:
