@@ -16,6 +16,7 @@ from analysis.games import Game
 from analysis.measures.results import Measures
 from analysis.measures.summary import payoff_span
 from analysis.measures.treatments import averaged, by_condition
+from analysis.reading.cells import natural_order
 from analysis.stats import Estimate
 from analysis.wording import counted, decimal, percent, places_for
 
@@ -107,9 +108,8 @@ def conditions_of(measures: Measures) -> list[Condition]:
     """By treatment and stage, with people before the groups that were set apart from them."""
     members, table = by_condition(measures.groups), measures.treatments
     treatment = pd.factorize(table["treatment"], use_na_sentinel=False)[0]
-    order = np.lexsort(
-        (table["played_by"] != "people", pd.factorize(table["stage"], sort=True)[0], treatment)
-    )
+    stages = sorted(table["stage"].unique(), key=natural_order)
+    order = np.lexsort((table["played_by"] != "people", table["stage"].map(stages.index), treatment))
     return [
         Condition(measures, row, members[row["condition"]]) for row in table.iloc[order].to_dict("records")
     ]

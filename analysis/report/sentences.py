@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from math import isnan
 
+import numpy as np
+
 from analysis.games import format_number
 from analysis.report.condition import Condition
+from analysis.stats import ratio_of_sums
 from analysis.wording import counted, decimal, p_clause
 
 LEVEL = 0.05
@@ -44,6 +47,8 @@ def efficiency(condition: Condition) -> str:
         text += (
             f" Fairness was {condition.stated('fairness')}, where 1 is equal turns on the better-paid side."
         )
+        if never := int((condition.averaged["efficiency"] == 0).sum()):
+            text += f" It is 1 too for {counted(never, condition.noun)} that never reached the optimum."
     return text
 
 
@@ -60,6 +65,7 @@ def payoffs(condition: Condition) -> str:
         text = f"The mean payoff {'rose' if gain.low > 0 else 'fell'} from {before} to {after}{change}"
     else:
         text = f"The mean payoff was {before} and {after}{change}{' that may be chance' * bool(change)}"
+    text += ", before charges" * condition.has("net_charge")
     if len(condition.games) > 1:
         return f"{text}. The payoff table changed too, so this is not learning alone."
     return f"{text}. The best that a group can average is {condition.points(float(condition.games[0].best))}."
@@ -79,7 +85,11 @@ def episodes(condition: Condition) -> str:
     if isnan(ratio.low):
         return text
     if ratio.low > 1:
-        return f"{text} That is more than chance gives, though the onset's own episode is among them."
+        # An onset is nearly always an episode, so choosing groups by it raises the ratio even among coins.
+        others = np.maximum(rows["episodes"].to_numpy(np.float64) - 1, 0)
+        if ratio_of_sums(others, rows["expected_episodes"]).low > 1:
+            return f"{text} That is more than chance gives, even without each onset's own episode."
+        return f"{text} The episode with which cooperation begins is among them, and may explain the excess."
     return f"{text} That is {'fewer than chance gives' if ratio.high < 1 else 'compatible with chance'}."
 
 
@@ -102,6 +112,11 @@ def predictors(condition: Condition) -> str:
                 f"came to cooperate and {decimal(test['mean_others'])} in the others: {verdict} "
                 f"({p_clause(test['p'])})."
             )
+    if (tested["p"].drop("change_rate", errors="ignore") < LEVEL).any():
+        sentences.append(
+            "Take this as a lead, not a result: the tests are uncorrected, and the step into cooperation "
+            "counts towards S and Z."
+        )
     return " ".join(sentences)
 
 

@@ -19,6 +19,7 @@ def test_the_counts_and_onsets_are_the_datas(pairs):
         "3 of 4 pairs came to take turns: 75% [30% to 95%]. "
         "The median onset was round 11, the earliest 5 and the latest 31."
     )
+    assert "1 too for 1 pair that never reached the optimum" in found["Efficiency."]
     assert "17 of 24" in found["The paper."]
 
 
@@ -42,6 +43,7 @@ def test_treatments_are_told_together_and_apart(pairs):
     found = told(hint, control)
     assert found["Cooperation, over all treatments."].startswith("8 of 16 pairs")
     assert "and 0.00 in the others: a significant difference" in found["Who cooperates."]
+    assert "a lead, not a result" in found["Who cooperates."]
     assert found["control:"].startswith("None of the 8 pairs")
     assert "“hint” differs from “control” in share that cooperated (100% against 0%" in found["Differences."]
     assert told(hint, replace(hint, treatment="control"))["Differences."].startswith("No difference")
@@ -82,3 +84,15 @@ def test_the_hints_effect_stands_beside_the_papers(pairs):
 def test_rounding_does_not_mislead():
     assert [percent(share) for share in (0, 0.001, 0.999, 1)] == ["0%", "<1%", ">99%", "100%"]
     assert [decimal(value) for value in (-0.001, -1, float("nan"))] == ["0.00", "−1.00", "–"]
+
+
+def test_the_onsets_own_episode_is_not_taken_for_more_than_chance(pairs):
+    assert "may explain the excess" in told(pairs([19, 21, 23, 25]))["Chance."]
+    rehearsed = pairs([29, 31, 33, 35])
+    rehearsed.choices[:, 2:6] = pairs([1], rounds=4).choices
+    assert "more than chance gives, even without" in told(rehearsed)["Chance."]
+
+
+def test_stage_10_comes_after_stage_2(pairs):
+    conditions = conditions_of(measure([pairs([1], stage="10"), pairs([1], stage="2")]))
+    assert [c.name for c in conditions] == ["stage 2", "stage 10"]
