@@ -72,17 +72,25 @@ def _treatments(rows: pd.DataFrame, groups: pd.DataFrame, layout: Layout, readin
     if exported.any():
         for shown in "table", "others", "history":
             labels = extended(np.where(groups[f"show_{shown}"], "", f"no_{shown}"), games)
+        labels = extended(_agents(rows, layout), combined(games, pd.factorize(labels)[0]))
         stages = combined(games, codes(groups, "stage"))
         labels = extended(_experience(rows, layout), stages)
         same_so_far = combined(stages, pd.factorize(labels)[0])
         labels = extended(groups["config"].to_numpy(str), same_so_far)
         if changed := sorted(set(labels) - set(groups["treatment"])):
             reading.notes.assumptions.add(
-                "Groups of the same game that differ in what they saw, in experience or in config count as "
-                f"treatments of their own: {', '.join(changed)}."
+                "Groups of the same game that differ in what they saw, their agents, experience or config "
+                f"count as treatments of their own: {', '.join(changed)}."
             )
     each, distinct = pd.factorize(labels, sort=True)
     return Column(each, list(distinct))
+
+
+def _agents(rows: pd.DataFrame, layout: Layout) -> NDArray[np.str_]:
+    """The kinds that played from round 1. An agent that replaces a drop-out is no treatment."""
+    kinds = rows["agent"].to_numpy(object)
+    seats = (kinds[start : start + size] for start, size in zip(layout.starts, layout.players, strict=True))
+    return np.array(["+".join(sorted(filter(None, own))) for own in seats])
 
 
 def _experience(rows: pd.DataFrame, layout: Layout) -> NDArray[np.str_]:

@@ -161,3 +161,17 @@ def test_the_labs_stored_export_after_a_spreadsheet(saved):
     assert contents(load(saved(book.getvalue(), "export.xlsx"))) == clean
     german = file.sort_values("choice").to_csv(index=False, sep=";", decimal=",").encode("utf-8-sig")
     assert contents(load(saved(german), STORED / "export.csv")) == clean
+
+
+def test_people_who_faced_different_agents_are_not_pooled():
+    def against(kind, session, since=1):
+        table = export(session=session, treatment="agents")
+        seat = (table.index % 2 == 1) & (table["round"] >= since)
+        return table.assign(chosen_by=np.where(seat, "agent", "person"), agent=np.where(seat, kind, ""))
+
+    assert treatments(against("learner", "a"), against("learner", "b")) == ["agents"]
+    assert treatments(against("learner", "a"), against("always_1", "b")) == [
+        "agents+always_1",
+        "agents+learner",
+    ]
+    assert treatments(against("learner", "a", since=3), against("always_1", "b", since=3)) == ["agents"]
