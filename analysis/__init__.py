@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from analysis import figures as figures
     from analysis.errors import InputError as InputError
     from analysis.fitting.replaying import Replay as Replay
     from analysis.fitting.replaying import replay as replay
@@ -75,10 +76,12 @@ _HOMES = {
     "time_to_episode": "theory.episodes",
     "reproduce": "reproduction.run",
 }
-__all__ = sorted(_HOMES)
+__all__ = sorted([*_HOMES, "figures"])
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return import_module(f"{__name__}.figures")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

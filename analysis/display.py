@@ -6,10 +6,10 @@ import re
 import textwrap
 from abc import ABC, abstractmethod
 from html import escape
-from math import isfinite
-from typing import Any
 
 import pandas as pd
+
+from analysis.wording import for_notebook
 
 
 class Readable(ABC):
@@ -26,17 +26,7 @@ class Readable(ABC):
             f"<p>{escape(part)}</p>" if isinstance(part, str) else part.to_html(index=False, border=0)
             for part in self._outline()
         )
-        # These classes keep notebooks from typesetting text between dollar signs.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
-
-
-def strict(value: Any) -> Any:
-    """Plain values that JSON can hold: it has neither NaN nor infinity."""
-    if isinstance(value, dict):
-        return {str(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    return None if value is pd.NA or (isinstance(value, float) and not isfinite(value)) else value
+        return for_notebook("".join(parts))
 
 
 def _wrapped(text: str) -> str:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 
 if TYPE_CHECKING:
     import numpy as np
@@ -57,6 +57,10 @@ class Game:
     name: str = field(compare=False)
 
     def __init__(self, one: Iterable[Number], two: Iterable[Number], name: str = "") -> None:
+        if any(isinstance(row, str) or not isinstance(row, Iterable) for row in (one, two)):
+            raise InputError(
+                "Game takes two rows of payoffs, as in Game([0, 300], [-100, -200]). Game.parse reads text."
+            )
         rows = tuple(map(exact, one)), tuple(map(exact, two))
         if len(rows[0]) != len(rows[1]) or len(rows[0]) < 2:
             raise InputError(
@@ -73,7 +77,10 @@ class Game:
         if isinstance(game, Game):
             return game
         if not isinstance(game, str):
-            raise InputError(f"A game is a name, a payoff table or a Game, not {type(game).__name__}.")
+            raise InputError(
+                "A game is a name, a payoff table such as '0,300/-100,-200', or a Game such as "
+                f"Game([0, 300], [-100, -200]), not {type(game).__name__}."
+            )
         text = game.strip()
         rows = NAMED_GAMES.get(text.lower(), text).removeprefix("[").removesuffix("]").split("/")
         if len(rows) != 2:
@@ -88,6 +95,7 @@ class Game:
     @classmethod
     def route_choice(cls, players: int, c1: Number, d1: Number, c2: Number, d2: Number) -> Game:
         """Route i pays Ci - Di·Ni, where Ni drivers take it."""
+        players = whole_number("players", players, 2)
         return cls(
             [exact(c1) - exact(d1) * (players - others) for others in range(players)],
             [exact(c2) - exact(d2) * (others + 1) for others in range(players)],

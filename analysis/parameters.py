@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,6 @@ from analysis.errors import InputError
 from analysis.games import Game
 
 LONGEST_MEMORY = 1_000_000
-
-
-def whole_number(name: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
-    return int(value)
 
 
 def by_agent(name: str, value: ArrayLike, groups: int, players: int) -> NDArray[Any]:
@@ -81,6 +74,8 @@ class Start:
         response = self.choice if self.response is None else self.response
         object.__setattr__(self, "choice", _checked("The first choice", self.choice, 1, 2, whole=True))
         object.__setattr__(self, "response", _checked("A response", response, 1, 2, whole=True))
+        if not isinstance(self.after, Mapping):
+            raise InputError("after maps (own choice, N1) to a response, as in {(1, 1): 2}.")
         after = {key: _checked("A response", value, 1, 2, whole=True) for key, value in self.after.items()}
         object.__setattr__(self, "after", after)
 

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.errors import InputError
 from analysis.schedule import Schedule
+from analysis.wording import counted, for_notebook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +43,16 @@ class Play:
     stage: str = "1"
     treatment: str = ""
     simulated: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.schedule, Schedule):
+            raise InputError("A Play's schedule must be a Schedule, as in Schedule.parse('route_choice_2').")
+        shape = getattr(self.choices, "shape", ())
+        if shape[2:] != (self.schedule.players,):
+            raise InputError(
+                f"choices must be an array [group, round, player] with this game's {self.schedule.players} "
+                f"players; found {f'the shape {shape}' if shape else f'a {type(self.choices).__name__}'}."
+            )
 
     @property
     def groups(self) -> int:
@@ -115,13 +127,12 @@ class Dataset:
             f"<b>{name}</b><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
             for name, lines in sections.items()
         )
-        # These classes keep notebooks from typesetting text between dollar signs.
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>{"".join(lists)}</div>'
+        return for_notebook(f"<p>{escape(title)}</p>{''.join(lists)}")
 
     def _outline(self) -> tuple[str, dict[str, list[str]]]:
         groups = sum(play.groups for play in self.plays)
         choices = sum(play.choices.size for play in self.plays)
-        title = f"Dataset of {groups:,} group{'s' * (groups != 1)} and {choices:,} decisions"
+        title = f"Dataset of {counted(groups, 'group')} and {choices:,} decisions"
         sections = {
             "Read from": _first(self.sources),
             "Plays": _first([_describe(play) for play in self.plays]),
@@ -134,23 +145,64 @@ class Dataset:
 
 def as_dataset(data: Data) -> Dataset:
     """Whatever a caller may hand over as data: play, a dataset, a table, a path, or a list of these."""
-    if isinstance(data, Dataset):
-        return data
     items = list(data) if isinstance(data, Sequence) and not isinstance(data, str) else [data]
-    parts = [Dataset(plays=(item,)) for item in items if isinstance(item, Play)]
-    parts += [item for item in items if isinstance(item, Dataset)]
+    if any(isinstance(getattr(item, "data", None), Dataset) for item in items):
+        raise InputError("This takes data, not a result. Give the result's data, as in measures.data.")
+    parts = [
+        Dataset(plays=(item,)) if isinstance(item, Play) else item
+        for item in items
+        if isinstance(item, Play | Dataset)
+    ]
+    # Checked here, not in `Play`, where it would slow the simulator.
+    for play in (play for part in parts for play in part.plays):
+        if (
+            play.choices.dtype.kind != "i"
+            or play.choices.min(initial=1) < 1
+            or play.choices.max(initial=2) > 2
+        ):
+            raise InputError(
+                "A Play's choices must be the integers 1 and 2. Recode them, or give analysis.load a table."
+            )
     sources = [item for item in items if not isinstance(item, Play | Dataset)]
     if sources or not parts:
         from analysis.reading import load
 
         parts.append(load(sources))
+    return parts[0] if len(parts) == 1 else _joined(parts)
+
+
+def _joined(parts: list[Dataset]) -> Dataset:
+    """Separate simulations all number their groups from 1, yet are neither the same groups nor people."""
+    ids = [{key for play in part.plays for key in _group_keys(play)} for part in parts]
+    clash = len(set().union(*ids)) < sum(map(len, ids))
+    note = "The items of the list use the same group ids, so each counts as a session of its own."
+
+    def apart(play: Play, number: int) -> Play:
+        sessions = [f"{number} / {session}" if session else str(number) for session, *_ in _group_keys(play)]
+        return replace(play, sessions=np.array(sessions, object))
+
     return Dataset(
-        plays=tuple(play for part in parts for play in part.plays),
+        plays=tuple(
+            apart(play, k) if clash else play for k, part in enumerate(parts, 1) for play in part.plays
+        ),
         sources=tuple(name for part in parts for name in part.sources),
-        assumptions=tuple(note for part in parts for note in part.assumptions),
-        warnings=tuple(note for part in parts for note in part.warnings),
-        left_out=tuple(note for part in parts for note in part.left_out),
+        assumptions=tuple(text for part in parts for text in part.assumptions) + (note,) * clash,
+        warnings=tuple(text for part in parts for text in part.warnings),
+        left_out=tuple(text for part in parts for text in part.left_out),
     )
+
+
+def _group_keys(play: Play) -> list[tuple[str, str, str]]:
+    sessions = [""] * play.groups if play.sessions is None else play.sessions
+    return [(session, play.stage, group) for session, group in zip(sessions, play.group_names(), strict=True)]
+
+
+def some_groups(play: Play, groups: NDArray[np.intp], rounds: int | None = None) -> Play:
+    """These groups of a play, under the ids that they had, up to round `rounds`."""
+    arrays = {name: value[groups] for name, value in vars(play).items() if isinstance(value, np.ndarray)}
+    arrays.setdefault("group_ids", (groups + 1).astype(str).astype(object))
+    cut: dict[str, Any] = {name: a[:, :rounds] if a.ndim == 3 else a for name, a in arrays.items()}
+    return replace(play, **cut)
 
 
 def _numbers(count: int) -> NDArray[np.object_]:
@@ -164,8 +216,8 @@ def _first(lines: Sequence[str], most: int = 12) -> list[str]:
 def _describe(play: Play) -> str:
     games = play.schedule.games
     facts = [
-        f"{play.groups:,} {'simulated ' * play.simulated}group{'s' * (play.groups != 1)} of {play.players}",
-        f"{play.rounds:,} round{'s' * (play.rounds != 1)}",
+        f"{counted(play.groups, 'simulated ' * play.simulated + 'group')} of {play.players}",
+        counted(play.rounds, "round"),
         f"game {games[0].name or games[0]}" if len(games) == 1 else f"{len(games)} payoff tables",
         f"stage {play.stage}" * (play.stage != "1"),
         f"treatment {play.treatment}" * bool(play.treatment),

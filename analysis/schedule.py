@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.games import Game
 
 if TYPE_CHECKING:
@@ -24,6 +24,10 @@ class Schedule:
     phases: tuple[tuple[int, Game], ...]
 
     def __post_init__(self) -> None:
+        if isinstance(self.phases, str | Game):
+            raise InputError(
+                "Schedule takes (first round, Game) pairs. For a game or text, use Schedule.parse."
+            )
         starts = [first for first, _ in self.phases]
         if starts[:1] != [1] or any(a >= b for a, b in pairwise(starts)):
             raise InputError(f"A schedule starts in round 1 and its rounds must rise; found {starts[:10]}.")
@@ -44,10 +48,10 @@ class Schedule:
     @classmethod
     def cycle(cls, games: Sequence[Game | str], every: int, rounds: int) -> Schedule:
         """The games in turn, each for `every` rounds, up to round `rounds`."""
-        if every < 1 or not games:
-            raise InputError("A cycle needs at least one game, and at least one round for each.")
+        if isinstance(games, str) or not isinstance(games, Sequence) or not games:
+            raise InputError("A cycle needs a list of at least one game.")
         parsed = [Game.parse(game) for game in games]
-        starts = range(1, rounds + 1, every)
+        starts = range(1, whole_number("rounds", rounds, 1) + 1, whole_number("every", every, 1))
         return cls._merged((first, parsed[k % len(parsed)]) for k, first in enumerate(starts))
 
     @classmethod

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from math import comb, nan, sqrt
 from typing import NamedTuple
 
@@ -32,6 +33,15 @@ class Curve(NamedTuple):
     high: Floats
 
 
+def as_columns(estimates: Mapping[str, Estimate]) -> dict[str, float]:
+    """Each estimate as NAME, NAME_low and NAME_high."""
+    return {
+        name + ending: value
+        for name, estimate in estimates.items()
+        for ending, value in zip(("", "_low", "_high"), estimate, strict=True)
+    }
+
+
 def known(values: ArrayLike) -> Floats:
     array = np.asarray(values, np.float64)
     return array[~np.isnan(array)]
@@ -54,6 +64,15 @@ def mean(values: ArrayLike, *, within: tuple[float, float] = (-np.inf, np.inf)) 
         return Estimate(float(sample[0]) if len(sample) else nan)
     value, low, high = _student(sample.mean(), sample.std(ddof=1) / sqrt(len(sample)), len(sample) - 1)
     return Estimate(value, *np.clip([low, high], *within).tolist())
+
+
+def median(values: ArrayLike) -> Estimate:
+    """With the distribution-free interval between two order statistics, which takes six values."""
+    sample = np.sort(known(values))
+    if len(sample) < 6:
+        return Estimate(float(np.median(sample)) if len(sample) else nan)
+    rank = int(stats.binom.ppf(1 - _UPPER_QUANTILE, len(sample), 0.5))
+    return Estimate(float(np.median(sample)), float(sample[rank - 1]), float(sample[-rank]))
 
 
 def ratio_of_sums(top: ArrayLike, bottom: ArrayLike) -> Estimate:

@@ -1,20 +1,14 @@
-"""Play as a tidy long table, and tables as CSV files that are safe to open in a spreadsheet."""
+"""Play as a tidy long table."""
 
 from __future__ import annotations
 
-import os
-import re
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from analysis.play import CHOSEN_BY, Dataset, Play
-
-# Text that a spreadsheet would run. A plain signed number is harmless.
-_FORMULA = re.compile(r"(?![+-]?[\d.]+(e[+-]?\d+)?\Z)(\s*[=+\-@]|[\t\r])", re.IGNORECASE)
 
 
 def decisions(data: Play | Dataset) -> pd.DataFrame:
@@ -35,14 +29,6 @@ def decisions(data: Play | Dataset) -> pd.DataFrame:
     parts = [_columns(play) for play in plays]
     names = [name for name in parts[0] if optional.get(name, True)]
     return pd.DataFrame({name: _joined([part[name] for part in parts]) for name in names}, copy=False)
-
-
-def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """UTF-8, 1 and 0 for yes and no, empty cells for missing values, and an apostrophe before formulas."""
-    safe = pd.DataFrame({k: _defused(column) for k, (_, column) in enumerate(frame.items())}, copy=False)
-    header = [str(_defused_value(name)) for name in frame.columns]
-    # With CRLF, the csv module quotes a lone carriage return too, which would otherwise start a new row.
-    safe.to_csv(Path(path), header=header, index=False, encoding="utf-8", lineterminator="\r\n")
 
 
 Column = np.ndarray | pd.Categorical
@@ -88,19 +74,3 @@ def _columns(play: Play) -> dict[str, Column]:
 def _joined(parts: Sequence[Column]) -> Column:
     texts = [part for part in parts if isinstance(part, pd.Categorical)]
     return pd.api.types.union_categoricals(texts) if texts else np.concatenate(parts)
-
-
-def _defused(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_bool_dtype(column):
-        return column.astype("Int8")
-    if pd.api.types.is_numeric_dtype(column):
-        return column
-    codes, distinct = pd.factorize(column)
-    values = np.array([*map(_defused_value, distinct), None], dtype=object)
-    return pd.Series(values[codes], index=column.index, dtype=object)
-
-
-def _defused_value(value: object) -> object:
-    if isinstance(value, bool | np.bool_):
-        return int(value)
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

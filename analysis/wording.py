@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from math import floor, isfinite, log10
 
 MISSING = "–"
@@ -12,11 +12,17 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def listed(items: Sequence[object], most: int = 8) -> str:
-    names = [str(item) for item in items[:most]]
-    if len(items) > most:
-        names.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+def listed(names: Iterable[object], most: int = 20, last: str = "and") -> str:
+    texts = list(map(str, names))
+    if len(texts) > most + 1:
+        texts[most:] = [f"{len(texts) - most:,} more"]
+    return f" {last} ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def quoted(text: object) -> str:
+    """A user's text, short enough for a message."""
+    whole = str(text)
+    return repr(whole if len(whole) <= 60 else whole[:59] + "…")
 
 
 def decimal(value: float, places: int = 2, *, signed: bool = False) -> str:
@@ -47,3 +53,8 @@ def p_value(p: float) -> str:
 
 def p_clause(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def for_notebook(html: str) -> str:
+    """These classes keep notebooks from typesetting text between dollar signs."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'

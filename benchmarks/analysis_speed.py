@@ -13,7 +13,7 @@ from time import perf_counter, sleep
 import psutil
 
 import analysis
-from analysis.tables import write_csv
+from analysis.saving import write_csv
 
 ROUNDS = 300
 # The child times its own work too, since imports would hide how the work grows.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import cycle
 from typing import TypeAlias
 
@@ -17,25 +17,15 @@ from analysis.measures.board import Board
 from analysis.measures.cooperation import judge
 from analysis.measures.results import Measures, measure
 from analysis.measures.treatments import averaged, by_condition
-from analysis.play import Data, Play
+from analysis.play import Data, Play, some_groups
 from analysis.wording import listed
 
 Measured: TypeAlias = "Measures | Data"
 Conditions: TypeAlias = str | Sequence[str] | None
 
-_BY_GROUP = ("choices", "sessions", "chosen_by", "advice", "charges")
-
 
 def measured(data: Measured) -> Measures:
     return data if isinstance(data, Measures) else measure(data)
-
-
-def part_of(play: Play, groups: Sequence[int] | NDArray[np.intp]) -> Play:
-    """Some groups of a play, under the ids that they had."""
-    rows = np.asarray(groups, np.intp)
-    arrays = {name: getattr(play, name)[rows] for name in _BY_GROUP if getattr(play, name) is not None}
-    ids = (rows + 1).astype(str).astype(object) if play.group_ids is None else play.group_ids[rows]
-    return replace(play, group_ids=ids, player_ids=play.player_names()[rows], **arrays)
 
 
 def plays_of(
@@ -46,7 +36,7 @@ def plays_of(
     firsts = np.cumsum([0] + [play.groups for play in measures.data.plays])
     owner = np.searchsorted(firsts, wanted, "right") - 1
     return [
-        (part_of(measures.data.plays[k], wanted[owner == k] - firsts[k]), wanted[owner == k])
+        (some_groups(measures.data.plays[k], wanted[owner == k] - firsts[k]), wanted[owner == k])
         for k in np.unique(owner)
     ]
 

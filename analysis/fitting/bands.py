@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from analysis.errors import whole_number
 from analysis.fitting.calibration import Fitted
-from analysis.fitting.record import Block, Index, Record, some_groups
+from analysis.fitting.record import Block, Index, Record
 from analysis.measures.board import mean_of_known
-from analysis.measures.cooperation import Criterion
+from analysis.measures.cooperation import Criterion, check_criterion
 from analysis.measures.summary import summarise
 from analysis.models.base import Floats, Model
-from analysis.parameters import whole_number
-from analysis.play import Play
+from analysis.play import Play, some_groups
 
 MEASURES = {
     "cooperation": "Cooperation",
@@ -34,6 +34,7 @@ _FEWEST_DEFINED = 0.1
 
 def bands(record: Record, fitted: Fitted, studies: int, criterion: Criterion, seed: int) -> pd.DataFrame:
     """Groups in which agents or timeouts played a large part are left out: no model simulates those."""
+    check_criterion(criterion)
     whole_number("studies", studies, 40)
     random = np.random.default_rng(whole_number("seed", seed, 0))
     groups = record.seats.drop_duplicates("group_number").set_index("group_number")

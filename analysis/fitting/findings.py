@@ -70,7 +70,7 @@ def verdict(comparison: pd.DataFrame) -> Iterator[str]:
     yield (
         f"On held-out groups it is {standing}, {decimal(gap, 1)} in log-likelihood "
         f"{'ahead of' if leads else 'behind'} {title(str(other))} (standard error {decimal(error, 1)})"
-        f"{'.' if clear else ': groups differ too much for that to be clear.'}"
+        f"{'.' if clear else ', which is no clear gap.'}"
     )
 
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,11 +99,3 @@ class Record:
             seats[place] = np.arange(*self.first_seats[position : position + 2]).reshape(-1, play.players)
         choices.flags.writeable = False  # models see these very arrays
         return Block(plays[0].schedule, choices, scored[1:], seats, places)
-
-
-def some_groups(play: Play, groups: Index, rounds: int | None = None) -> Play:
-    """These groups of a play, up to round `rounds`."""
-    named = replace(play, group_ids=play.group_names())
-    arrays = {name: value[groups] for name, value in vars(named).items() if isinstance(value, np.ndarray)}
-    cut: dict[str, Any] = {name: a[:, :rounds] if a.ndim == 3 else a for name, a in arrays.items()}
-    return replace(play, **cut)

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.display import Readable
 from analysis.errors import InputError
-from analysis.fitting.display import Readable
 from analysis.fitting.record import Block, Index, Record
 from analysis.learning import Outlook, Parameters, Start
 from analysis.models.helbing import Helbing

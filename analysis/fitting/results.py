@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from analysis.display import Readable
 from analysis.errors import InputError
 from analysis.fitting import findings, tables
 from analysis.fitting.bands import bands
 from analysis.fitting.calibration import calibration
-from analysis.fitting.display import Readable, strict
 from analysis.fitting.prediction import for_all, score
 from analysis.fitting.replaying import Replay, replay_record
 from analysis.fitting.samples import POOLED, Samples
@@ -20,6 +20,7 @@ from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.models.base import Floats, Model
 from analysis.models.helbing import PAPER, Helbing
 from analysis.play import Dataset
+from analysis.saving import strict
 from analysis.wording import listed
 
 if TYPE_CHECKING:

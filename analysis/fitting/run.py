@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.fitting.comparison import compare
 from analysis.fitting.estimates import estimate, tabulate
 from analysis.fitting.helbing_likelihood import HelbingLikelihood
@@ -25,7 +25,6 @@ from analysis.models.base import Model, ModelLike
 from analysis.models.catalogue import rivals_from
 from analysis.models.helbing import Helbing
 from analysis.models.lookup import Lookup
-from analysis.parameters import whole_number
 from analysis.play import Data, Dataset, as_dataset
 
 MAX_MEMORY = 20

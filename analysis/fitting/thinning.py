@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.fitting.record import some_groups
-from analysis.play import Play
+from analysis.play import Play, some_groups
 from analysis.wording import counted
 
 MOST_DECISIONS, MOST_GROUPS, MOST_ROUNDS = 40_000, 200, 600

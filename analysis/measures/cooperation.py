@@ -44,6 +44,13 @@ class Criterion:
 DEFAULT_CRITERION = Criterion()
 
 
+def check_criterion(criterion: object) -> None:
+    if not isinstance(criterion, Criterion):
+        raise InputError(
+            f"criterion must be a Criterion, such as Criterion(share=0.9), not {criterion!r:.60}."
+        )
+
+
 class Cooperation(NamedTuple):
     """By group: the position in `KINDS`, and the onset's round (0 where there is no cooperation)."""
 

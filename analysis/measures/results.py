@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 
 import pandas as pd
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.measures import conditions, treatments
-from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
+from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion, check_criterion
 from analysis.measures.frames import tabulate
 from analysis.measures.windows import WINDOW, tabulate_windows
 from analysis.play import Data, Dataset, as_dataset
-from analysis.wording import counted, listed
+from analysis.wording import counted, for_notebook, listed
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -93,7 +92,7 @@ class Measures:
         table = (
             self.treatments.set_index("condition").T.dropna(how="all").to_html(float_format="{:.3g}".format)
         )
-        return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
+        return for_notebook(table)
 
     @cached_property
     def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -115,10 +114,8 @@ def measure(
 
     Choices by timeouts and agents stay out of people's statistics unless `include_automatic` is set.
     """
-    if not isinstance(criterion, Criterion):
-        raise InputError(f"criterion must be a Criterion, such as Criterion(share=0.9); found {criterion!r}.")
-    if not isinstance(window, Integral) or window < 1:
-        raise InputError(f"window must be a whole number of rounds, at least 1; found {window!r}.")
+    check_criterion(criterion)
+    window = whole_number("window", window, 1)
     dataset = as_dataset(data)
     if not dataset.plays or not all(play.choices.size for play in dataset.plays):
         raise InputError("There is nothing to measure: every play needs at least one group and one round.")
@@ -126,5 +123,5 @@ def measure(
 
 
 def _named(groups: pd.DataFrame) -> str:
-    ids = listed(groups["group"].unique().tolist())
+    ids = listed(groups["group"].unique(), 8)
     return f"group {ids}" if len(groups) == 1 else f"{len(groups):,} groups ({ids})"

@@ -114,11 +114,7 @@ def _describe(members: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
         "judged": len(times),
         **{kind: int((rows["cooperation"] == kind).sum()) for kind in ("alternating", "simultaneous")},
         "median_onset": float(np.median(times[reached])) if reached.any() else nan,
-        **{
-            name + ending: value
-            for name, estimate in estimates.items()
-            for ending, value in zip(("", "_low", "_high"), estimate, strict=True)
-        },
+        **stats.as_columns(estimates),
         "logistic_c": c,
         "logistic_d": d,
     }

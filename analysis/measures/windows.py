@@ -25,6 +25,7 @@ class Windows(NamedTuple):
 
     @classmethod
     def consecutive(cls, rounds: int, width: int) -> Windows:
+        width = min(width, rounds)
         starts = np.arange(0, rounds, width)
         return cls(starts, np.minimum(starts + width, rounds))
 

@@ -10,9 +10,9 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.games import Game
-from analysis.parameters import by_agent, whole_number
+from analysis.parameters import by_agent
 from analysis.play import Data, Play
 from analysis.schedule import GameLike, Schedule
 

@@ -53,6 +53,10 @@ class Design:
             if not isinstance(amount, Real) or not 0 <= float(amount) < inf:
                 raise InputError(f"{name} must be an amount of money, 0 or more, not {amount!r:.40}.")
         self.rate, self.show_up_fee = float(rate), float(show_up_fee)
+        if shared := [name for name in ("groups", "rounds", "seed") if name in values]:
+            raise InputError(
+                f"Both designs have the same {shared[0]}. Give it to power itself, not to a design."
+            )
         self.simulate(groups=1, rounds=1, seed=0)  # refuses wrong parameters now, not midway
         if by_group := [name for name, value in values.items() if np.ndim(value) > 1]:
             raise InputError(f"In a design, {by_group[0]} is one number, or one for each player of a group.")

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from analysis.fitting.display import Readable, strict
+from analysis.display import Readable
 from analysis.planning.design import Design
+from analysis.saving import strict
 from analysis.wording import decimal, percent, places_for
 
 if TYPE_CHECKING:
@@ -53,14 +54,13 @@ class Power(Readable):
         short = largest[~largest["rounds"].isin(needed["rounds"])]
         brief = len(self.table) > _MOST_ROWS
         test = _TESTS.get(self.measure, "Mann-Whitney test")
-        fisher = " Fisher's exact test, which the report uses, is more cautious."
         return [
             f"Simulated studies of {self.first.label} (first) against {self.second.label} (second). "
             f"They compare {self.measure} with a two-sided {test} at the level {self.level:g}.",
             self._advice(needed, short),
             _studies(pd.concat([needed, short]).sort_values("rounds") if brief else self.table),
             "False alarms are rejections when both arms play the first design. Cost is the expected pay "
-            f"of everyone.{fisher if 'power_fisher' in self.table else ''}",
+            "of everyone.",
             self._arms(),
         ]
 
@@ -77,6 +77,10 @@ class Power(Readable):
             f"The cheapest study with {goal} has {row['groups']:,} groups in each design and "
             f"{row['rounds']:,} rounds: {row['participants']:,} participants, "
             f"who earn {decimal(row['cost'])} in all."
+        ) + (
+            f" With Fisher's exact test, which the report uses, its power is {percent(row['power_fisher'])}."
+            if "power_fisher" in row
+            else ""
         )
 
     def _arms(self) -> pd.DataFrame:

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.errors import InputError
-from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
+from analysis.errors import InputError, whole_number
+from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion, check_criterion
 from analysis.models.base import Floats
-from analysis.parameters import whole_number
 from analysis.planning import testing
 from analysis.planning.design import MEASURES, Design, Pool, pools
 from analysis.planning.results import Power
@@ -20,34 +19,7 @@ from analysis.schedule import GameLike
 from analysis.simulation.progress import progress_bar
 from analysis.stats import share
 
-_LADDER = (
-    4,
-    5,
-    6,
-    7,
-    8,
-    10,
-    12,
-    14,
-    16,
-    18,
-    20,
-    24,
-    28,
-    32,
-    36,
-    40,
-    45,
-    50,
-    60,
-    70,
-    80,
-    90,
-    100,
-    125,
-    150,
-    200,
-)
+_LADDER = (*range(4, 8), *range(8, 20, 2), *range(20, 40, 4), 40, 45, *range(50, 100, 10), 100, 125, 150, 200)
 # Studies draw from a pool of groups. A pool this many times an arm's size makes its own luck negligible.
 _POOL_PER_GROUP, _SMALLEST_POOL = 200, 10_000
 _MOST_DECISIONS, _MOST_DRAWS = 5 * 10**9, 5 * 10**7
@@ -74,6 +46,7 @@ def power(
     designs = tuple(design if isinstance(design, Design) else Design(design) for design in (first, second))
     sizes, lengths = _counts("groups", _LADDER if groups is None else groups, 2), _counts("rounds", rounds, 2)
     pool_size = max(_SMALLEST_POOL, _POOL_PER_GROUP * sizes[-1])
+    check_criterion(criterion)
     if measure not in MEASURES:
         raise InputError(f"{measure!r:.40} is not a measure. Choose one of {', '.join(MEASURES)}.")
     for name, value, usual in ("level", level, 0.05), ("target", target, 0.8):

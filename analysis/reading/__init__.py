@@ -21,7 +21,7 @@ from analysis.reading.dropouts import reseat, without_dropouts, without_trials
 from analysis.reading.identity import identify, in_natural_order, stack, steady_groups
 from analysis.reading.layout import Layout, note_lengths
 from analysis.reading.merging import count_once, keep_apart
-from analysis.reading.notes import Notes, listed
+from analysis.reading.notes import Notes
 from analysis.reading.options import Options, parse_columns, parse_encoding, parse_games
 from analysis.reading.payoffs import settle_games
 from analysis.reading.plays import build_plays
@@ -32,6 +32,7 @@ from analysis.reading.stages import split_stages
 from analysis.reading.structure import check_ends, check_structure
 from analysis.reading.wide import is_wide, lengthen
 from analysis.schedule import GameLike
+from analysis.wording import listed
 
 
 def load(

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.reading.notes import Notes, counted, listed
+from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.rows import Origin
 from analysis.reading.table import Column, Ints, Mask, combined
+from analysis.wording import counted, listed
 
 Row: TypeAlias = "pd.Series[Any]"
 GROUP_KEY = ("practice", "session", "stage", "group")

@@ -4,7 +4,8 @@ import codecs
 import re
 
 from analysis.errors import InputError
-from analysis.reading.notes import EXPORT_HELP, Notes, quoted
+from analysis.reading.notes import EXPORT_HELP, Notes
+from analysis.wording import quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

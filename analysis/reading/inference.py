@@ -9,8 +9,8 @@ from analysis.errors import InputError
 from analysis.games import NAMED_GAMES, Game
 from analysis.reading.choices import Labels
 from analysis.reading.context import Reading, codes, keys, subset
-from analysis.reading.notes import counted, listed, quoted
 from analysis.reading.table import Ints, combined, kinds
+from analysis.wording import counted, listed, quoted
 
 _SITUATION = ("players", "choice", "n1")
 

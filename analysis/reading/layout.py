@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.reading.context import GROUP_KEY, Reading, Row, codes, keys, spread, subset
-from analysis.reading.notes import counted
 from analysis.reading.table import Ints
+from analysis.wording import counted
 
 
 @dataclass(frozen=True)

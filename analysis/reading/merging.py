@@ -8,9 +8,9 @@ import pandas as pd
 
 from analysis.reading.cells import label
 from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
-from analysis.reading.notes import counted, listed, quoted
 from analysis.reading.options import EACH_FILE
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
+from analysis.wording import counted, listed, quoted
 
 
 def keep_apart(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:

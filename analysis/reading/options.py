@@ -10,8 +10,8 @@ from difflib import get_close_matches
 from analysis.errors import InputError
 from analysis.reading.cells import clean, folded
 from analysis.reading.names import NAMES
-from analysis.reading.notes import listed, quoted
 from analysis.schedule import GameLike, Schedule
+from analysis.wording import listed, quoted
 
 EACH_FILE = "@file"  # in place of a column: the file's name
 _BY_FILE = ("session", "stage", "treatment", "group", "player")
@@ -72,7 +72,7 @@ def parse_encoding(encoding: str | None) -> str | None:
         return None
     try:
         "a".encode(encoding)
-    except (LookupError, ValueError):
+    except (LookupError, TypeError, ValueError):
         raise InputError(f"--encoding {quoted(encoding)} is unknown. Try cp1252, cp1250 or utf-8.") from None
     return codecs.lookup(encoding).name
 

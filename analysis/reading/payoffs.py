@@ -12,10 +12,10 @@ from analysis.reading.choices import Labels
 from analysis.reading.context import Reading, codes, subset
 from analysis.reading.inference import explaining_column, infer_games
 from analysis.reading.layout import Layout
-from analysis.reading.notes import counted, listed, quoted
 from analysis.reading.schedules import Schedules, known_schedules
 from analysis.reading.table import Ints, Mask
 from analysis.schedule import Schedule
+from analysis.wording import counted, listed, quoted
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,14 @@ from analysis.errors import InputError
 from analysis.games import NAMED_GAMES
 from analysis.reading.cells import folded, key, label
 from analysis.reading.names import RANKS, WIDE, is_otree, short_names
-from analysis.reading.notes import EXPORT_HELP, Notes, listed, quoted
+from analysis.reading.notes import EXPORT_HELP, Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined
+from analysis.wording import listed, quoted
 
 FORMAT_VERSION = 1
 # What turnlab's export says about a group besides its treatment.
-CONDITIONS = ("config", "show_table", "show_others", "show_history", "experienced", "status")
+CONDITIONS = ("config", "show_table", "show_others", "show_history", "experienced", "status", "agent")
 _IDS = ("group", "player", "partner", "session")
 
 

@@ -1,8 +1,8 @@
 """A table's cells as the values of their roles, in a frame that is alike for every source.
 
 The frame's columns are `file` and `at` (which table, and which of its rows), the texts `session`, `stage`,
-`treatment`, `group`, `player`, `partner`, `label` (the choice as written), `game`, `config` and `status`, and
-the numbers and flags of the other roles.
+`treatment`, `group`, `player`, `partner`, `label` (the choice as written), `game`, `config`, `status` and
+`agent`, and the numbers and flags of the other roles.
 """
 
 import re
@@ -18,10 +18,11 @@ from numpy.typing import NDArray
 from analysis.errors import InputError
 from analysis.reading import cells
 from analysis.reading.names import NAMES, is_otree
-from analysis.reading.notes import Notes, counted, listed, quoted
+from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.roles import find_roles, is_export, no_decisions
 from analysis.reading.table import Column, Ints, Mask, Table
+from analysis.wording import counted, listed, quoted
 
 _DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+)$")
 _FLAG = {"": 0, "0": 0, "1": 1}
@@ -71,7 +72,7 @@ def read_rows(table: Table, file: int, options: Options, notes: Notes) -> tuple[
     texts = {
         role: reader.ids(role) for role in ("session", "stage", "treatment", "group", "player", "partner")
     }
-    texts |= {role: reader.text(role) for role in ("game", "config", "status")}
+    texts |= {role: reader.text(role) for role in ("game", "config", "status", "agent")}
     texts["label"] = labels.renamed("" if cells.is_missing(text) else text for text in labels.texts)
     flags = {role: reader.coded(role, _FLAG, default) == 1 for role, default in _FLAGS.items()}
     chosen_by = np.maximum(reader.coded("chosen_by", _CHOOSERS), reader.coded("timeout", _FLAG))

@@ -10,9 +10,9 @@ from analysis.games import Game
 from analysis.reading.cells import label
 from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread
 from analysis.reading.layout import Layout
-from analysis.reading.notes import listed, quoted
 from analysis.reading.table import kinds
 from analysis.schedule import Schedule
+from analysis.wording import listed, quoted
 
 Schedules = dict[Schedule, list[int]]  # the groups that played each
 Phases = tuple[tuple[int, int], ...]  # each one's first round, and the code of its text in `game`

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from glob import glob
+from io import IOBase
 from itertools import accumulate
 from pathlib import Path
 
@@ -83,7 +84,7 @@ def _flattened(sources: Iterable[object]) -> Iterator[Path | pd.DataFrame]:
             yield source
         elif isinstance(source, str | os.PathLike):
             yield from _files(Path(source).expanduser())
-        elif isinstance(source, Sequence | Iterator | set) and not isinstance(source, bytes):
+        elif isinstance(source, Sequence | Iterator | set) and not isinstance(source, bytes | IOBase):
             yield from _flattened(source)
         else:
             raise InputError(f"Data are read from paths and DataFrames, not from {type(source).__name__}.")

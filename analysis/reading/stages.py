@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.reading.context import GROUP_KEY, Reading, codes, column, keys, spread, subset
-from analysis.reading.notes import counted
 from analysis.reading.table import Column, combined, kinds
+from analysis.wording import counted
 
 
 def split_stages(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:

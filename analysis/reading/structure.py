@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread
-from analysis.reading.notes import listed, quoted
 from analysis.reading.table import Column, kinds
+from analysis.wording import listed, quoted
 
 _FIXED = (
     "The measures need fixed groups. If players were matched anew for each block of rounds, name the "

@@ -7,10 +7,11 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.reading.cells import is_missing, key, label
 from analysis.reading.names import WIDE
-from analysis.reading.notes import EXPORT_HELP, Notes, counted, listed, quoted
+from analysis.reading.notes import EXPORT_HELP, Notes
 from analysis.reading.options import Options
 from analysis.reading.roles import candidates, no_decisions, two_valued
 from analysis.reading.table import Column, Mask, Table
+from analysis.wording import counted, listed, quoted
 
 _GROUP, _ROUND = "group.id_in_subsession", "subsession.round_number"
 

@@ -13,9 +13,10 @@ from analysis.errors import InputError
 from analysis.reading.cells import clean
 from analysis.reading.delimited import HEADER_WITHIN, read_delimited
 from analysis.reading.names import WIDE, likeness
-from analysis.reading.notes import Notes, listed, quoted
+from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
+from analysis.wording import listed, quoted
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MAX_UNPACKED_BYTES = 500_000_000

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from numbers import Integral
-from pathlib import Path
 
 from analysis import figures
-from analysis.errors import InputError
+from analysis.errors import whole_number
 from analysis.figures import style
 from analysis.figures.all_groups import MOST_NAMED, MOST_ROWS
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
@@ -23,6 +21,7 @@ from analysis.report.methods_section import first_of, methods_section
 from analysis.report.model_section import ModelSection, model_section
 from analysis.report.page import Block, Bullets, Chart, Note, Section, Text, write_page
 from analysis.report.paper_tables import beside_paper
+from analysis.saving import make_folder
 from analysis.wording import counted, listed
 
 _MOST_GAMES = 4  # that get a section of figures
@@ -44,14 +43,9 @@ def analyze(
     Takes what `measure` takes, and returns the same. At most `draw_groups` groups get a figure of their own.
     `seed` decides the simulated runs; the same data and seed give the same files.
     """
-    for name, value in ("draw_groups", draw_groups), ("seed", seed):
-        if not isinstance(value, Integral) or value < 0:
-            raise InputError(f"{name} must be a whole number, 0 or more; found {value!r}.")
+    draw_groups, seed = whole_number("draw_groups", draw_groups, 0), whole_number("seed", seed, 0)
     measures = measure(data, criterion=criterion, window=window, include_automatic=include_automatic)
-    folder = Path(out)
-    if folder.is_file():
-        raise InputError(f"{folder} is a file. The report needs a folder, which is made if it is missing.")
-    folder.mkdir(parents=True, exist_ok=True)
+    folder = make_folder(out)
 
     conditions = conditions_of(measures)
     whole = together(conditions)

@@ -46,7 +46,7 @@ def methods_section(conditions: list[Condition], seed: int) -> Section:
 def _data(measures: Measures) -> Iterator[Block]:
     data, groups = measures.data, measures.groups
     decisions = counted(int((groups["players"] * groups["rounds"]).sum()), "decision")
-    sources = f", read from {listed(data.sources)}" * bool(data.sources)
+    sources = f", read from {listed(data.sources, 8)}" * bool(data.sources)
     yield Text(f"The data hold {decisions} by {counted(len(groups), 'group')}{sources}.")
     notes = {"Assumed in reading": data.assumptions, "Warnings": data.warnings, "Left out": measures.left_out}
     for title, lines in notes.items():

@@ -12,7 +12,6 @@ import pandas as pd
 from analysis.figures import style
 from analysis.fitting import findings, tables
 from analysis.fitting.bands import MEASURES
-from analysis.fitting.display import strict
 from analysis.fitting.plots import bands_figure, draw_calibration, label
 from analysis.fitting.record import Record
 from analysis.fitting.results import Fit
@@ -24,6 +23,7 @@ from analysis.models.catalogue import BUILT_IN, title
 from analysis.models.helbing import PAPER, Helbing
 from analysis.play import Dataset
 from analysis.report.page import Block, Bullets, Chart, Heading, Note, Table, Text
+from analysis.saving import strict
 from analysis.wording import MISSING, counted, decimal, listed, percent, places_for
 
 _STUDIES, _RESAMPLES, _MOST_CONDITIONS = 200, 400, 4

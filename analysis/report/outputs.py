@@ -4,18 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from math import isfinite
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from analysis.measures.results import TABLES, Measures
 from analysis.report.methods_section import software
-from analysis.tables import write_csv
+from analysis.saving import strict, write_csv
 
 REPORT, SUMMARY = "report.html", "summary.json"
 FILES = (REPORT, SUMMARY, *(f"{name}.csv" for name in TABLES))
@@ -50,7 +44,7 @@ def write_summary(measures: Measures, folder: Path, *, seed: int, **parts: objec
         "left_out": measures.left_out,
         **parts,
     }
-    text = json.dumps(_strict(summary), indent=2, allow_nan=False)
+    text = json.dumps(strict(summary), indent=2, allow_nan=False)
     (folder / SUMMARY).write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
@@ -66,14 +60,3 @@ def remove_old_figures(folder: Path) -> None:
 
 
 _SUMMARISED = ("treatments", "comparisons", "predictors")
-
-
-def _strict(value: Any) -> Any:
-    """Plain Python values, with null for whatever is missing or infinite."""
-    if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
-    if isinstance(value, np.generic | np.ndarray):
-        return _strict(value.tolist())
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return [_strict(item) for item in value]
-    return None if value is pd.NA or (isinstance(value, float) and not isfinite(value)) else value

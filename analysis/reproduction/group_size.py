@@ -11,7 +11,7 @@ from analysis.games import Game
 from analysis.paper import PAIR_GAME, ROUNDS
 from analysis.report.page import Chart, Section, Table, Text
 from analysis.reproduction.runner import Runner, with_interval
-from analysis.simulation.measuring import median
+from analysis.stats import median
 from analysis.theory.episodes import time_to_episode
 from analysis.wording import MISSING, decimal
 

@@ -8,14 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.errors import InputError
+from analysis.errors import whole_number
 from analysis.figures.style import styled
-from analysis.parameters import whole_number
 from analysis.report.page import write_page
 from analysis.reproduction import changing_payoffs, comparison, conjecture, group_size, model, theory
 from analysis.reproduction.runner import FULL, QUICK, Runner
+from analysis.saving import make_folder, write_csv
 from analysis.simulation.progress import progress_bar
-from analysis.tables import write_csv
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,11 +38,8 @@ def reproduce(
 
     `quick` uses small samples, and so gives wide intervals.
     """
-    runner, folder = Runner(whole_number("seed", seed, 0), QUICK if quick else FULL), Path(out)
-    if folder.is_file():
-        raise InputError(f"{folder} is a file. Name a folder for the page and its figures.")
-    (folder / "figures").mkdir(parents=True, exist_ok=True)
-
+    runner = Runner(whole_number("seed", seed, 0), QUICK if quick else FULL)
+    folder = make_folder(out)
     with styled(), progress_bar("Reproducing", 5, progress) as advance:
         runs = model.Runs.of(runner)
         findings = comparison.findings(runner, runs)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.grid import grid_of
 from analysis.learning import Learners
-from analysis.parameters import Parameters, Start, by_agent, whole_number
+from analysis.parameters import Parameters, Start, by_agent
 from analysis.schedule import GameLike, Schedule
 from analysis.simulation.streams import Streams, seed_states
 

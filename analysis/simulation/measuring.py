@@ -10,11 +10,10 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import binom
 
 from analysis import stats
 from analysis.errors import InputError
-from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, Criterion
+from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, Criterion, check_criterion
 from analysis.measures.summary import summarise
 from analysis.parameters import Parameters, Start
 from analysis.schedule import GameLike
@@ -57,8 +56,7 @@ def measure_batches(
     batches: Sequence[Batch], criterion: Criterion, executor: Executor | None, progress: bool
 ) -> Iterator[pd.DataFrame]:
     """Each batch's table in turn. All their chunks share the executor."""
-    if not isinstance(criterion, Criterion):
-        raise InputError(f"criterion must be a Criterion, such as Criterion(share=0.9), not {criterion!r}.")
+    check_criterion(criterion)
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}. "
@@ -100,23 +98,19 @@ def _measure(batch: Batch, criterion: Criterion) -> pd.DataFrame:
     )
 
 
-def estimates(table: pd.DataFrame) -> dict[str, stats.Estimate]:
-    """What a table of groups says about the model, with 95% intervals."""
+def estimates(table: pd.DataFrame, *, long_enough: bool = True) -> dict[str, stats.Estimate]:
+    """What a table of groups says about the model, with 95% intervals.
+
+    Games that are not `long_enough` to show persistent cooperation give no shares, rather than 0.
+    """
+    judged = len(table) * long_enough
     cooperating = table[table["cooperation"] != "none"]
-    shares = {kind: stats.share(int((table["cooperation"] == kind).sum()), len(table)) for kind in KINDS[1:]}
+    shares = {kind: stats.share(int((table["cooperation"] == kind).sum()), judged) for kind in KINDS[1:]}
     return shares | {
-        "median_onset": median(cooperating["onset"].to_numpy(np.float64)),
+        "median_onset": stats.median(cooperating["onset"].to_numpy(np.float64)),
         "episode_ratio": stats.ratio_of_sums(cooperating["episodes"], cooperating["expected_episodes"]),
         **{
             name: stats.mean(table[name], within=(0, 1)) for name in ("efficiency", "fairness", "change_rate")
         },
         **{name: stats.mean(table[name]) for name in ("mean_payoff", "early_payoff", "late_payoff")},
     }
-
-
-def median(sample: stats.Floats) -> stats.Estimate:
-    """With the distribution-free interval between two order statistics, which takes six values."""
-    if len(sample) < 6:
-        return stats.Estimate(float(np.median(sample)) if len(sample) else np.nan)
-    ordered, rank = np.sort(sample), int(binom.ppf(0.025, len(sample), 0.5))
-    return stats.Estimate(float(np.median(ordered)), float(ordered[rank - 1]), float(ordered[-rank]))

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.errors import InputError
-from analysis.parameters import Parameters, Start, whole_number
+from analysis.errors import InputError, whole_number
+from analysis.parameters import Parameters, Start
 from analysis.play import Play
 from analysis.schedule import GameLike
 from analysis.simulation.batch import Batch, play_plainly

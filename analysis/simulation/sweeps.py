@@ -19,6 +19,7 @@ from analysis.schedule import GameLike, Schedule
 from analysis.simulation.batch import Batch
 from analysis.simulation.measuring import estimates, measure_batches
 from analysis.simulation.resources import require_memory
+from analysis.stats import as_columns
 
 _BYTES_A_POINT = 10_000
 
@@ -55,7 +56,7 @@ def sweep(
         for game, *parameters in product(*values)
     ]
     tables = measure_batches(batches, criterion, executor, progress)
-    return pd.DataFrame([_row(batch, table) for batch, table in zip(batches, tables, strict=True)])
+    return pd.DataFrame([_row(batch, table, criterion) for batch, table in zip(batches, tables, strict=True)])
 
 
 def _listed(name: str, given: Any) -> list[Any]:
@@ -65,7 +66,7 @@ def _listed(name: str, given: Any) -> list[Any]:
     return values
 
 
-def _row(batch: Batch, table: pd.DataFrame) -> dict[str, Any]:
+def _row(batch: Batch, table: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
     schedule = batch.schedule
     return {
         "game": (schedule.is_fixed and schedule.games[0].name) or str(schedule),
@@ -73,9 +74,5 @@ def _row(batch: Batch, table: pd.DataFrame) -> dict[str, Any]:
         **vars(batch.parameters),
         "groups": batch.groups,
         "rounds": batch.rounds,
-        **{
-            name + ending: value
-            for name, estimate in estimates(table).items()
-            for ending, value in zip(("", "_low", "_high"), estimate, strict=True)
-        },
+        **as_columns(estimates(table, long_enough=batch.rounds >= criterion.min_rounds)),
     }

@@ -19,9 +19,7 @@ from analysis.theory.roads import linear_coefficients, linear_split
 class GameDescription:
     game: Game
     equilibria: tuple[int, ...]  # each N1 at which nobody gains by changing alone
-    mixed_equilibria: tuple[
-        float, ...
-    ]  # each chance of choice 1, the same for all, that leaves them indifferent
+    mixed_equilibria: tuple[float, ...]  # each common chance of choice 1 that leaves all indifferent
     optima: tuple[int, ...]  # each N1 with the best total
     best: float  # the highest group average
     worst: float  # the lowest

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.games import Game, Number, exact
-from analysis.parameters import whole_number
 
 _OPTIMAL_AVERAGE = 100
 
@@ -38,6 +37,8 @@ class Routes:
     def __post_init__(self) -> None:
         whole_number("drivers", self.drivers, 2)
         for route, road in enumerate((self.one, self.two), 1):
+            if not isinstance(road, Road):
+                raise InputError(f"Route {route} must be a Road(length=, speed_limit=, capacity=).")
             if exact(road.capacity) < self.drivers:
                 raise InputError(
                     f"Route {route} stands still at {road.capacity} vehicles, so it cannot take all "

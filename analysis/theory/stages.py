@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import product
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import solve_ivp
 from scipy.special import softmax
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.games import Game
-from analysis.parameters import whole_number
 
 _MOST_STAGES = 10
 
@@ -46,7 +46,7 @@ def replicator_dynamics(
     """
     matrix = stage_game(game, stages)
     first = _first_shares(shares, len(matrix))
-    if not 0 < duration <= 1e4:
+    if not isinstance(duration, Real) or not 0 < float(duration) <= 1e4:
         raise InputError(f"duration must be above 0 and at most 10,000, not {duration!r}.")
     present = first > 0
     payoffs = matrix.to_numpy()[np.ix_(present, present)] / (np.ptp(matrix.to_numpy()) / stages or 1)
@@ -66,7 +66,10 @@ def replicator_dynamics(
 
 
 def _first_shares(shares: ArrayLike | None, strategies: int) -> NDArray[np.float64]:
-    first = np.full(strategies, 1 / strategies) if shares is None else np.asarray(shares, np.float64)
+    try:
+        first = np.full(strategies, 1 / strategies) if shares is None else np.asarray(shares, np.float64)
+    except (TypeError, ValueError):
+        first = np.empty(0)
     if first.shape != (strategies,) or not (first >= 0).all() or not np.isclose(first.sum(), 1):
         raise InputError(
             f"shares must be {strategies} numbers, one for each strategy, from 0 to 1 with sum 1."

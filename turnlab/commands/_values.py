@@ -1,4 +1,6 @@
-"""Options that hold a list, such as `nu1=0.1,memory=3`."""
+"""Options that hold a list, such as `0.1,0.3` or `nu1=0.1,memory=3`."""
+
+import re
 
 from analysis.errors import InputError
 
@@ -6,6 +8,19 @@ from analysis.errors import InputError
 def items(texts: list[str] | None) -> list[str]:
     """An option may be given several times, and each time hold several items."""
     return [item.strip() for text in texts or () for item in text.split(",") if item.strip()]
+
+
+def numbers(option: str, text: str) -> list[float]:
+    if re.search(r"(^|,)\s*-?\d+,0\d", text):  # 0,01 would otherwise be two values, 0 and 1
+        raise InputError(
+            f"{option} takes a decimal point, as in 0.01; a comma separates values. Found {text!r:.40}."
+        )
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"{option} takes a number, or several with commas between, not {text!r:.60}."
+        ) from None
 
 
 def settings(option: str, texts: list[str] | None) -> dict[str, str]:
@@ -20,7 +35,7 @@ def settings(option: str, texts: list[str] | None) -> dict[str, str]:
     return found
 
 
-def numbers(option: str, values: dict[str, str]) -> dict[str, float]:
+def as_numbers(option: str, values: dict[str, str]) -> dict[str, float]:
     try:
         return {name: float(value) for name, value in values.items()}
     except ValueError as error:

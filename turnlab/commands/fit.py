@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from turnlab.commands import _reading as reading
-from turnlab.commands._values import items, numbers, settings
+from turnlab.commands._values import as_numbers, items, settings
 
 
 class By(StrEnum):
@@ -58,9 +58,9 @@ def fit(
 ) -> None:
     """Fit the learning model to recorded play, and rank it against rivals."""
     import analysis
-    from analysis.tables import write_csv
+    from analysis.saving import make_folder, write_csv
 
-    fixed = numbers("--fix", settings("--fix", fix))
+    fixed = as_numbers("--fix", settings("--fix", fix))
     data = reading.read(
         files,
         game=game,
@@ -71,7 +71,7 @@ def fit(
         skip_broken=skip_broken,
     )
     if out:
-        out.mkdir(parents=True, exist_ok=True)
+        make_folder(out)
     # Whatever a researcher's own model prints must stay out of the JSON.
     with redirect_stdout(sys.stderr):
         result = analysis.fit(

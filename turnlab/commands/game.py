@@ -9,7 +9,7 @@ from analysis.errors import InputError
 from analysis.games import NAMED_GAMES, Game
 from analysis.theory.episodes import time_to_episode
 from analysis.theory.ordinal import ORDINAL_GAMES
-from turnlab.commands._numbers import numbers
+from turnlab.commands._values import numbers
 
 _ROADS = "A game from two roads, in place of GAME"
 _LARGEST_PRINTED = 16  # strategies

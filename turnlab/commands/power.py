@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from analysis.errors import InputError
-from turnlab.commands._values import items, numbers, settings
+from turnlab.commands._values import as_numbers, items, settings
 
 _PICTURES = (".png", ".svg", ".pdf")
 _SETTINGS = "NAME=VALUE,..."
@@ -56,6 +56,7 @@ def power(
 ) -> None:
     """Find the groups and rounds needed to tell two designs apart, and the expected pay."""
     import analysis
+    from analysis.saving import make_folder
 
     # Unknown options arrive among the games, since a payoff table may start with a minus sign.
     if unknown := [game for game in games if game.startswith("--")]:
@@ -67,12 +68,21 @@ def power(
     if out and out.suffix.lower() not in _PICTURES:
         raise InputError(f"--out is the plot's file, and must end in one of {', '.join(_PICTURES)}.")
     if out:
-        out.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(out.parent)
 
     def design(game: str, option: str, texts: list[str] | None) -> "analysis.Design":
         given = settings(option, texts)
+        if "game" in given:
+            raise InputError(
+                f"{option} sets a model's parameters. Name both games, as in: power GAME OTHER_GAME"
+            )
         words: dict[str, str] = {name: given.pop(name) for name in ("model", "label") if name in given}
-        values: dict[str, Any] = {"rate": rate, "show_up_fee": show_up_fee, **words, **numbers(option, given)}
+        values: dict[str, Any] = {
+            "rate": rate,
+            "show_up_fee": show_up_fee,
+            **words,
+            **as_numbers(option, given),
+        }
         return analysis.Design(game, **values)
 
     # Whatever a researcher's own model prints must stay out of the JSON.

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
-from turnlab.commands._numbers import numbers
+from turnlab.commands._values import numbers
 
 _MODEL = "The model (one value, or one for each player: 0.1,0.3)"
 _LABELS = {
@@ -57,6 +57,7 @@ def simulate(
 ) -> None:
     """Let the paper's learning agents play a game, and summarise how they did."""
     from analysis.parameters import Parameters, Start
+    from analysis.saving import make_folder, write_csv
     from analysis.simulation.batch import Batch
 
     given = {"--nu0": nu0, "--nu1": nu1, "--q": q, "--memory": memory}
@@ -68,14 +69,13 @@ def simulate(
     for path in filter(None, (out, measures)):
         if path.is_dir() or path.suffix.lower() not in ("", ".csv", ".txt"):
             raise InputError(f"Cannot write a CSV file to {path}. Give a file name that ends in .csv.")
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
 
     from analysis.measures.cooperation import DEFAULT_CRITERION
     from analysis.measures.summary import payoff_span
     from analysis.simulation.measuring import estimates, measure_batches
     from analysis.simulation.writing import write_decisions
-    from analysis.tables import write_csv
-    from analysis.wording import counted
+    from analysis.wording import counted, listed
 
     if out:
         write_decisions(batch, out, progress=True)
@@ -86,13 +86,17 @@ def simulate(
     print(
         f"Simulated {counted(groups, 'group')} of {batch.players}, {counted(rounds, 'round')}, seed {seed}."
     )
-    found = estimates(table)
+    for option, text in given.items():
+        if "," in text:
+            print(f"Each player has their own {option[2:]}: {listed(text.split(','))}.")
+    long_enough = rounds >= DEFAULT_CRITERION.min_rounds
+    found = estimates(table, long_enough=long_enough)
     for name, (label, form) in _LABELS.items():
         value, low, high = (format(number, form) for number in found[name])
         interval = "" if low == "nan" else f"  (95%: {low} to {high})"
         if value != "nan":
             print(f"  {label.format(span=payoff_span(rounds)):<38}{value:>8}{interval}")
-    if rounds < DEFAULT_CRITERION.min_rounds:
+    if not long_enough:
         print(f"It takes {DEFAULT_CRITERION.min_rounds} rounds to show that cooperation persists.")
     if out:
         print(f"Wrote {counted(batch.decisions, 'decision')} to {out}.")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import analysis
-from analysis.tables import write_csv
+from analysis.saving import write_csv
 from turnlab.commands import main
 
 TALKATIVE = """

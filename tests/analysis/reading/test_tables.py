@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from analysis import Play, Schedule, load, simulate
 from analysis.play import as_dataset
-from analysis.tables import write_csv
+from analysis.saving import write_csv
 from tests.analysis.reading.samples import CHOICES, GAME, by_group, contents, export, long_table
 from turnlab.commands import _reading
 

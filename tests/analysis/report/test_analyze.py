@@ -11,7 +11,7 @@ import pytest
 
 from analysis import InputError, Play, Schedule, analyze, simulate
 from analysis.report import build
-from analysis.tables import write_csv
+from analysis.saving import write_csv
 from turnlab.commands import main
 
 HOSTILE = ['<script>x</script> id="a', "$\\broken{$", "=1+1", "_漢字\x07"]
@@ -184,5 +184,5 @@ def test_the_input_is_never_overwritten(tmp_path, pairs, capsys):
     assert command(source, "--out", tmp_path) == 2
     assert "would overwrite" in capsys.readouterr().err
     assert command(source, "--out", source) == 2
-    assert "needs a folder" in capsys.readouterr().err
+    assert "it is a file" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == [source]

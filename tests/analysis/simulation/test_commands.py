@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from analysis import Start, load, simulate
-from analysis.tables import decisions, write_csv
+from analysis.saving import write_csv
+from analysis.tables import decisions
 from turnlab.commands import main
 
 
@@ -52,6 +53,7 @@ def test_the_models_options_reach_the_agents(turnlab):
     play = simulate("route_choice_2", groups=20, rounds=300, seed=1, **model)
     assert pd.read_csv("a.csv")["choice"].tolist() == play.choices.ravel().tolist()
     assert f"{pd.read_csv('m.csv')['efficiency'].mean():.3f}  (95%" in printed
+    assert "Each player has their own nu1: 0.1 and 0.4." in printed
 
 
 @pytest.mark.parametrize(
@@ -59,10 +61,12 @@ def test_the_models_options_reach_the_agents(turnlab):
     [
         ("simulate route_choice", "Did you mean"),
         ("simulate route_choice_2 --nu1 lots --out a.csv", "--nu1 takes a number"),
+        ("simulate route_choice_2 --nu0 0,01 --out a.csv", "takes a decimal point"),
         ("simulate route_choice_2 --q 2 --out a.csv", "q must be a probability"),
         ("simulate route_choice_2 --groups 1000000000000 --out a.csv", "GB of disk"),
         ("simulate route_choice_2 --out a.xlsx", "ends in .csv"),
         ("simulate route_choice_2 --out a.csv --measures a.csv", "the same file"),
+        ("power route_choice_2 --second game=pd_alternating", "Name both games"),
         ("game route_choice_4 --stages 2", "for two players"),
         ("game pd_simultaneous --change-rate 0.2", "splits the group in half"),
         ("game route_choice_4 --change-rate 0.2,0.3", "each of the 4 players"),

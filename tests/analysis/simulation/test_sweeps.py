@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from analysis import InputError, Start, measure, simulate, simulate_measures, sweep
-from analysis.simulation.measuring import median
+from analysis.stats import median
 
 SMALL = {"groups": 100, "rounds": 150, "seed": 2}
 
@@ -94,3 +94,8 @@ def test_impossible_requests_are_refused(function, change, message):
 def test_impossible_options_are_refused(function, change, message):
     with pytest.raises(InputError, match=message):
         function("route_choice_2", **SMALL, **change)
+
+
+def test_a_game_too_short_to_judge_has_no_share_that_cooperates():
+    row = sweep("pd_simultaneous", groups=8, rounds=19, seed=1).iloc[0]
+    assert np.isnan(row["simultaneous"]) and np.isnan(row["simultaneous_high"]) and row["efficiency"] > 0
