@@ -22,6 +22,21 @@ def test_a_preset_can_be_changed_and_renamed():
         preset("routes")
 
 
+def test_a_misspelt_field_of_a_preset_is_refused_unless_another_app_may_own_it():
+    with pytest.raises(InputError, match="Did you mean vary_hint"):
+        preset("route_choice_2", vary_hints=True)
+    assert preset("route_choice_2", app_sequence=["route_choice", "survey"], pages=3)["pages"] == 3
+
+
+def test_the_demo_of_a_changed_preset_has_one_whole_group():
+    changes = (
+        {"group_size": 4, "payoffs": "route_choice_4"},
+        {"agents": "learner"},
+        {"num_demo_participants": 6},
+    )
+    assert [preset("route_choice_2", **each)["num_demo_participants"] for each in changes] == [4, 1, 6]
+
+
 @pytest.mark.parametrize(
     "bad",
     [

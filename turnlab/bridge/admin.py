@@ -15,13 +15,27 @@ from otree.views import admin
 from turnlab.bridge.creation import app_of
 from turnlab.config import FIELDS
 from turnlab.exports import spreadsheet
-from turnlab.presets import APPS, app_folder
+from turnlab.presets import APPS, app_folder, one_group
 
 _PACKAGE = Path(__file__).parents[1]
 TEMPLATE_EDITS = {
     "otree/SessionPayments.html": [('{{ p.label || "" }}', "{{ p.label|text }}")],
     "otree/Sessions.html": [("{{ s.label }}", "{{ s.label|text }}")],
     "otree/Session.html": [("> Report</a>", "> Control room</a>")],
+    "otree/ServerCheck.html": [
+        (
+            "You have the latest version of oTree (",
+            "turnlab runs on the version of oTree that it was tested with (",
+        ),
+        (
+            '<div class="alert alert-danger">\n      <strong>Not using PostgreSQL</strong>',
+            '<div class="alert alert-success">',
+        ),
+        (
+            "When launching a study, it's recommended to use Postgres.",
+            "With turnlab that is safe for a real session, unless the host wipes its disk.",
+        ),
+    ],
     "otree/SessionMonitor.html": [
         (
             '<small id="msg-refreshed"',
@@ -78,9 +92,10 @@ def _escaped_monitor_rows(participants: Any) -> list[dict[str, Any]]:
 
 
 def _seating(config: Any) -> str:
-    if app_of(config):
-        return f"As configured, a multiple of {config['num_demo_participants']}."
-    return f"Must be a multiple of {config.get_lcm()}"
+    if not app_of(config):
+        return f"Must be a multiple of {config.get_lcm()}"
+    rule = "at least" if config.get("grouping") == "arrival" else "a multiple of"
+    return f"As configured, {rule} {one_group(config)}."
 
 
 def _explained_field(config: Any, name: str) -> str:
