@@ -105,6 +105,10 @@ def test_neither_command_invents_a_study_or_overwrites_one(lab, tmp_path):
         api.backup(study=tmp_path)
     with pytest.raises(InputError, match="overwrites nothing"):
         api.backup(tmp_path, study=lab.study)
-    with pytest.raises(InputError, match="CSV"):
-        api.export(lab.study / "db.sqlite3", study=lab.study)
+    with pytest.raises(InputError, match="inside what a backup copies"):
+        api.backup(lab.study / "wording" / "copy", study=lab.study)
+    for name in ("db.sqlite3", "db.sqlite3-wal"):
+        with pytest.raises(InputError, match="CSV"):
+            api.export(lab.study / name, study=lab.study)
+    assert "is a file" in turnlab("serve", "--dir", tmp_path / "notes.txt").stderr
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]

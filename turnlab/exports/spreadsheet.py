@@ -13,6 +13,7 @@ from turnlab.engine.group import Group
 
 EXPORT_VERSION = 1
 Row = Sequence[Any]
+_NOT_CSV = (".sqlite3", ".json", ".py", ".toml", ".xlsx", ".xls")
 _MONTHS = "jan|feb|mar|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez"
 _NUMBER_OR_DATE = re.compile(rf"\d+(e\d+)?|\d*({_MONTHS})[a-z]*\d*")
 
@@ -31,7 +32,7 @@ def write(rows: Iterable[Row], file: TextIO) -> None:
 
 def save(rows: Iterable[Row], path: Path) -> int:
     """An older file is replaced only once the new one is whole. Returns the rows below the header."""
-    if path.is_dir() or path.suffix.lower() in (".sqlite3", ".json", ".py", ".toml", ".xlsx", ".xls"):
+    if path.is_dir() or path.suffix.lower().removesuffix("-wal").removesuffix("-shm") in _NOT_CSV:
         raise InputError(
             f"The export is a CSV file, so {path} cannot take it. Choose a name such as data.csv."
         )

@@ -39,6 +39,8 @@ class Study:
     @contextmanager
     def served(self) -> Iterator[None]:
         """Make the folder if need be, keep other servers out of it, and bring its format up to date."""
+        if self.folder.is_file():
+            raise InputError(f"{self.folder} is a file. Name the study's folder with --dir.")
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = FileLock(self.folder / "server.lock")
         try:
@@ -114,6 +116,8 @@ class Study:
             raise InputError(
                 f"{target} is not an empty folder, and a backup overwrites nothing. Choose a new name."
             )
+        elif any(target.resolve().is_relative_to(self.folder / name) for name in _KEPT_IN_BACKUPS):
+            raise InputError(f"{target} is inside what a backup copies. Choose a folder elsewhere.")
         target.mkdir(mode=0o700, parents=True, exist_ok=True)
         unfinished = target / "unfinished"
         try:
