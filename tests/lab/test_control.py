@@ -83,3 +83,10 @@ def test_the_archive_has_what_was_shown_and_its_checksums():
         part in shown for part in ("5,00", "für den zweiten Teil", "situationsabhängigen", "<td>600</td>")
     )
     assert json.loads(packed.read("settings.json"))["participation_fee"] == 9
+
+
+def test_nobody_counts_as_finished_before_their_questionnaire_is_in():
+    room = Room(4, rounds=1).arrive().play("1212")
+    pages = dict(enumerate(["Play", "Questionnaire", "Pay", "OwnSurvey"], start=1))
+    status = Overview().of(room.session, {k: Attendee("", True, page) for k, page in pages.items()}, room.now)
+    assert [person["state"] for person in status["people"]] == ["reading", "reading", "finished", "finished"]

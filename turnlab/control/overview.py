@@ -18,9 +18,7 @@ from turnlab.exports.decisions import treatment
 STRIP_ROUNDS = 30
 _PACE_ROUNDS = 20
 _SLOW_SECONDS = 10  # a seat holds its group up after this long, if that is also well beyond the group's pace
-_MEASURED_A_LOOK = (
-    12  # groups whose cooperation is measured anew, so that one look stays cheap in a full hall
-)
+_MEASURED_A_LOOK = 12  # groups whose cooperation is measured anew, so that a look at a full hall is cheap
 
 
 class Attendee(NamedTuple):
@@ -76,13 +74,7 @@ class Overview:
             "number": group.number,
             "stage": group.stage,
             "treatment": treatment(session, group),
-            "state": "ended"
-            if group.ended
-            else "complete"
-            if group.over
-            else "playing"
-            if running
-            else "paused",
+            "state": group.status if group.over or running else "paused",
             "paused": group.paused,
             "played": played,
             "rounds": group.rounds,
@@ -116,8 +108,11 @@ def _pace(group: Group) -> float | None:
 
 def _person(session: Session, person: Person, attendee: Attendee, now: float) -> dict[str, Any]:
     stage, group = matching.waiting_for(person), person.playing
-    if person.left or session.is_done(person, len(session.design.stages)):
-        state = person.left or "finished"
+    if person.left:
+        state = person.left
+    elif session.is_done(person, len(session.design.stages)):
+        # An archive that is made before they reach their pay lacks their questionnaire.
+        state = "reading" if attendee.page in ("Play", "Questionnaire") else "finished"
     elif group:
         state = "practice" if group.stage == PRACTICE else "playing"
     else:

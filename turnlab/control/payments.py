@@ -27,11 +27,8 @@ class PaymentList:
     """Leaves out those who never opened their link. `step` is the coin to round up to, as text."""
 
     def __init__(self, session: Session, attendees: dict[int, Attendee], step: str = "") -> None:
-        self.code, self.currency, self.language = (
-            session.code,
-            session.opened.currency,
-            session.config.language,
-        )
+        self.code, self.currency = session.code, session.opened.currency
+        self.language = session.config.language
         self.step = _coin(step, session.opened.places)
         self._words = Wording(session.opened)
         self.t = self._words.sections()

@@ -31,9 +31,7 @@ class Person:
 
     @property
     def playing(self) -> Group | None:
-        return (
-            next((group for group in self.groups.values() if not group.over), None) if not self.left else None
-        )
+        return None if self.left else next((group for group in self.groups.values() if not group.over), None)
 
 
 @dataclass(slots=True, eq=False)
@@ -78,6 +76,10 @@ class Group:
     @property
     def over(self) -> bool:
         return bool(self.ended) or len(self.history) >= self.rounds
+
+    @property
+    def status(self) -> str:
+        return "ended" if self.ended else "complete" if self.over else "playing"
 
     @property
     def people(self) -> list[Person]:

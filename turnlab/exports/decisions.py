@@ -72,17 +72,18 @@ def treatment(session: Session, group: Group) -> str:
 
 
 def _group_rows(session: Session, group: Group) -> Iterator[Row]:
-    config, opened, tariff, name = (
-        session.config,
-        session.opened,
-        session.tariff,
-        group_id(session.code, group),
-    )
+    config, opened, tariff = session.config, session.opened, session.tariff
+    name = group_id(session.code, group)
     start = (EXPORT_VERSION, session_id(session.code), opened.name, group.stage, name)
     switches = (group.hint, group.green, config.show_table, config.show_others, config.show_history)
     conditions = (treatment(session, group), *map(int, switches), int(group.stage == PRACTICE))
-    status = "ended" if group.ended else "complete" if group.over else "playing"
-    circumstances = (config.language, int(config.simulated), int(opened.demo), len(group.history), status)
+    circumstances = (
+        config.language,
+        int(config.simulated),
+        int(opened.demo),
+        len(group.history),
+        group.status,
+    )
     players, ends = [], []
     for index, seat in enumerate(group.seats):
         person = seat.person
@@ -104,14 +105,8 @@ def _group_rows(session: Session, group: Group) -> Iterator[Row]:
                 totals[index] += result.payoff - result.charge
             yield (
                 *start,
-                *(
-                    players[index],
-                    round,
-                    result.choice,
-                    _cell(result.payoff),
-                    result.n1,
-                    int(result.n1 in game.optima),
-                ),
+                *(players[index], round, result.choice, _cell(result.payoff)),
+                *(result.n1, int(result.n1 in game.optima)),
                 *(chose.ms, chose.by, seat.agent if by_agent else None),
                 *(result.advice, _cell(result.charge), _cell(totals[index])),
                 *labels[id(game)],

@@ -9,7 +9,7 @@
     absent: "Has not opened the link",
     practice: "Practising",
     declined: "Declined consent",
-    left_over: "Left over; gets the show-up fee",
+    left_over: "Left without a group",
     gave_up: "Stopped waiting",
     dismissed: "Sent home",
     missed: "Dropped out",
@@ -97,15 +97,20 @@
       make("div", { class: "line" }, trouble.length ? make("span", { class: "alarm" }, trouble.join(" · ")) : verdict(group, running)));
   }
 
+  function whereabouts(person) {
+    if (person.state === "waiting") return `Waiting for a group for ${duration(person.waited)}`;
+    if (person.state === "reading") return person.page === "Play" ? "Has yet to press Continue" : `On the page ${person.page}`;
+    return person.came || person.state === "absent" ? PLACES[person.state] : "Did not come";
+  }
+
   function personRow(person) {
     const name = seatName(person);
     const waiting = person.state === "waiting";
-    const place = waiting ? `Waiting for a group for ${duration(person.waited)}` : PLACES[person.state] ?? `On the page ${person.page}`;
-    const start = `Start ${name}'s game now, with agents in the empty seats?`;
+    const start = `Start ${name}'s game now, with agents in the empty seats? Planned partners who are not waiting yet lose their place.`;
     const dismiss = `Send ${name} home with the show-up fee and any points? Their planned partners are matched anew, or are left over.`;
     return make("tr", {},
       make("th", { scope: "row" }, name),
-      make("td", {}, place, waiting && !person.connected && make("span", { class: "alarm" }, " · disconnected")),
+      make("td", {}, whereabouts(person), waiting && !person.connected && make("span", { class: "alarm" }, " · disconnected")),
       make("td", {},
         waiting && button("Start with agents", { action: "start_with_agents", person: person.number }, start),
         person.may_dismiss && button(person.came ? "Send home" : "Mark absent", { action: "dismiss", person: person.number }, dismiss)));
