@@ -61,6 +61,19 @@ def test_a_held_key_or_a_double_click_plays_one_round(start):
     assert [row["choice"] for row in session.rows() if row["chosen_by"] == "person"] == ["1", "2", "1"]
 
 
+def test_a_double_click_after_the_practice_does_not_give_up_the_lobby(server, open_seat):
+    session = server.create(intro=False, practice_rounds=1, grouping="arrival")
+    seat = open_seat(session.links[0])
+    seat.choose(1)
+    seat.phase("over")
+    seat.page.evaluate("""() => ["start", "leave"].forEach((id, k) =>
+        document.getElementById(id).dispatchEvent(new MouseEvent("click", {detail: k + 1})))""")
+    seat.phase("lobby")
+    assert "result" not in seat.text("[role=status]")
+    seat.page.reload()
+    seat.phase("lobby")
+
+
 def test_a_reload_a_second_tab_and_a_closed_browser_restore_the_game(start, open_seat):
     session, (first, second) = start(show_history=True)
     play([first, second], "12")

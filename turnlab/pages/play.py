@@ -34,13 +34,16 @@ class Play(GuardedPage):
         texts = {
             key: text for key, text in words.texts.items() if key.startswith(("play.", "left.", "choice."))
         }
+        # In a later stage the limit counts only once the earlier games are over, so it is not promised.
+        limited = config.lobby_seconds and visit.number == 1
         setup = {
             "stage": visit.number,
             "players": visit.stage.players,
             "decimal": words.texts["format.decimal"],
             "mayLeave": config.grouping == "arrival",
             "lobbyLimit": words.text("play.lobby_limit", seconds=exact(config.lobby_seconds))
-            * bool(config.lobby_seconds),
+            if limited
+            else "",
             "texts": texts,
         }
         if not (config.green_feedback or config.vary_green):

@@ -10,7 +10,7 @@ let view = null;
 let unconfirmed = null;
 let shownAt = 0;
 let viewAt = 0;
-let choseAt = 0;
+let actedAt = 0;
 let sentAt = 0;
 let heardAt = 0;
 let owedSince = null; // when we sent the first message that has had no answer
@@ -28,8 +28,8 @@ const chosen = () => view.choice ?? unconfirmed?.choice;
 
 function choose(choice) {
   if (view?.phase !== "choose" || unconfirmed) return;
-  choseAt = performance.now();
-  unconfirmed = { type: "choose", stage: view.stage, round: view.round, choice, ms: Math.round(choseAt - shownAt) };
+  actedAt = performance.now();
+  unconfirmed = { type: "choose", stage: view.stage, round: view.round, choice, ms: Math.round(actedAt - shownAt) };
   send(unconfirmed);
   display.draw(view, chosen());
 }
@@ -86,12 +86,14 @@ liveSocket.addEventListener("open", greet);
 if (liveSocket.readyState === WebSocket.OPEN) greet();
 setInterval(keepInTouch, 250);
 
-for (const button of display.buttons) {
+/** A new view can arrive between the halves of a double click, and put another button under the pointer. */
+function onClick(button, act) {
   button.addEventListener("click", (event) => {
-    // The result can arrive between the halves of a double click.
-    if (event.detail < 2 || performance.now() - choseAt > DOUBLE_CLICK_MS) choose(Number(button.dataset.choice));
+    if (event.detail < 2 || performance.now() - actedAt > DOUBLE_CLICK_MS) act();
   });
 }
+
+for (const button of display.buttons) onClick(button, () => choose(Number(button.dataset.choice)));
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.altKey || event.metaKey) return;
   // By position too: a French keyboard has no unshifted digits.
@@ -99,8 +101,8 @@ document.addEventListener("keydown", (event) => {
   if (event.repeat && event.key === "Enter") event.preventDefault();
   if (digit && !event.repeat) choose(Number(digit.at(-1)));
 });
-document.getElementById("start").addEventListener("click", () => {
-  starting = true;
+onClick(document.getElementById("start"), () => {
+  [starting, actedAt] = [true, performance.now()];
   ask();
 });
-document.getElementById("leave").addEventListener("click", () => send({ type: "leave" }));
+onClick(document.getElementById("leave"), () => send({ type: "leave" }));

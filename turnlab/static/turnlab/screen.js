@@ -50,7 +50,7 @@ const screenOf = (root) => {
 
   function drawResult({ last, briefing, phase }) {
     write(element("payoff"), last ? say("play.points", { points: signed(net(last)) }) : "");
-    write(element("outcome"), last ? outcome(last) : briefing?.length ? "" : say("play.first"));
+    write(element("outcome"), last ? outcome(last) : briefing?.length === 0 ? say("play.first") : "");
     write(element("star"), last?.green ? say("play.green") : "");
     document.body.classList.toggle("green", Boolean(last?.green));
     element("result").hidden = phase === "over" && !last;
