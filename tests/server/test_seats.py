@@ -34,6 +34,8 @@ def test_a_seat_needs_its_own_code(lab, empty_room):
         assert requests.get(first.replace(codes[0], wrong)).status_code == 404
     assert requests.get(f"{lab.url}/room/lab?welcome_page_ok=1").status_code == 404
     assert requests.get(first).url == mine != requests.get(second).url
+    one_too_many = requests.get(empty_room[2])
+    assert one_too_many.status_code == 404 and "Please tell the experimenter" in one_too_many.text
     cards = lab.request("GET", "/turnlab/seats").text
     assert f"{lab.url}/room/lab" in cards and all(code in cards for code in codes)
 

@@ -28,6 +28,7 @@ _waiting_room_path = channels.room_participant_path
 def install() -> None:
     participant.SessionWideLink.get = _join_own_seat
     participant.MTurkStart.get = _join_mturk_session_only
+    participant.no_participants_left_http_response = _session_is_full
     channels.room_participant_path = lambda **query: _waiting_room_path(
         **query | {"tab_unique_id": _proof_of_seat(query)}
     )
@@ -60,6 +61,12 @@ def _join_own_seat(view: Any, request: Request) -> Any:
     response = _join(view, request)
     if label not in own and response.status_code == 302:
         request.session[cookie] = [*own, label][-_LABELS_A_BROWSER:]
+    return response
+
+
+def _session_is_full() -> Response:
+    response = page("turnlab/full.html")
+    response.status_code = 404  # as in oTree, whose browser bots rely on it
     return response
 
 
