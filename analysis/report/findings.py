@@ -135,6 +135,9 @@ def _differences(conditions: list[Condition]) -> Iterator[str]:
             for m, p in zip(rows["measure"], rows["p_holm"], strict=True)
         ]
         yield f"“{second.name}” differs from “{first.name}” in {listed(parts)}."
+        lengths = [rounds_played(c.averaged) for c in (second, first)]
+        if lengths[0] != lengths[1]:
+            yield f"They played {' against '.join(lengths)}, which only the time to cooperation allows for."
     if len(pairs) > _MOST_TOLD:
         yield f"comparisons.csv has {counted(len(pairs) - _MOST_TOLD, 'more pair')} with a difference."
     yield f"These p-values include {correction}."

@@ -68,6 +68,8 @@ def model_section(
         *_bands(bands, own_values=by is not None),
     ]
     lead, rest = findings.headline(result.comparison)
+    if any(play.advice is not None for play in plays):
+        rest += " No model knows of the advice that groups were given."
     opening = [(lead, f"{rest} {remark}".strip())]
     if len(bands):
         opening.append(("Left to play by itself,", f"{_within(bands)} {_BY_CHANCE}"))
@@ -181,8 +183,9 @@ def _within(bands: pd.DataFrame) -> str:
     missed = [name.replace("_", " ") for name in MEASURES if name in set(outside["measure"])]
     conditions = bands["condition"].nunique()
     over = f" over {conditions} conditions" * (conditions > 1)
+    somewhere = "in at least one " * (conditions > 1)
     return (
         f"the fitted model reproduces {fitted} measures{over}, in that they lie within its 95% band"
-        f"{f'; it misses {listed(missed)}' if missed else ''}. "
+        f"{f'; {somewhere}it misses {listed(missed)}' if missed else ''}. "
         f"With the paper's own values it is {paper}{rival}."
     )

@@ -96,9 +96,9 @@ def _pairs(runs: Runs) -> Iterator[Finding]:
         ("share_one", "Share of route 1", 0.5),
     ):
         mean = stats.mean(last.groupby("group")[column].mean(), within=(0, 1))
-        yield Finding(
-            f"{name} in rounds 251–300, after the onset", str(said_of), mean, _against(said_of, mean)
-        )
+        figure = f"{name} in rounds 251–300, after the onset"
+        remark = "These pairs were chosen for taking turns, so this is a weak test."
+        yield Finding(figure, str(said_of), mean, _against(said_of, mean), remark=remark)
 
     for period, rounds in ("early", "1–50"), ("late", "251–300"):
         payoffs, said_peak = runs.pairs.players[f"{period}_payoff"], paper.PAYOFF_PEAKS[period]

@@ -81,3 +81,9 @@ def test_large_data_are_thinned_and_the_report_says_so():
     assert f"{kept.groups} groups of 100, drawn at random, up to round 600" in remark
     np.testing.assert_array_equal(kept.choices, play.choices[kept.group_ids.astype(int) - 1, :600])
     assert thinning.thinned([kept], include_automatic=False, seed=0) == ([kept], "")
+
+
+def test_the_verdict_on_guided_groups_says_that_models_get_no_advice():
+    play = simulated(groups=1, rounds=3)
+    (_, verdict), *_ = model_section(as_dataset(replace(play, advice=play.choices))).findings
+    assert "No model knows of the advice" in verdict

@@ -46,6 +46,9 @@ def test_treatments_are_told_together_and_apart(pairs):
     assert "a lead, not a result" in found["Who cooperates."]
     assert found["control:"].startswith("None of the 8 pairs")
     assert "“hint” differs from “control” in share that cooperated (100% against 0%" in found["Differences."]
+    assert "They played" not in found["Differences."]
+    shorter = pairs([0] * 8, rounds=30, treatment="control")
+    assert "They played 60 rounds against 30 rounds" in told(hint, shorter)["Differences."]
     assert told(hint, replace(hint, treatment="control"))["Differences."].startswith("No difference")
 
 
