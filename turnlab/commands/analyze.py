@@ -1,5 +1,6 @@
 """`turnlab analyze`."""
 
+import gc
 import json
 import shutil
 import textwrap
@@ -47,6 +48,8 @@ def analyze(
     skip_broken: _reading.SkipBrokenOption = False,
 ) -> None:
     """Measure how groups played, and write a report with its tables and figures."""
+    # The imports and figures make many objects that last: by default, rescanning them takes half a second.
+    gc.set_threshold(100_000)
     from analysis.measures.cooperation import Criterion
 
     criterion = Criterion(min_rounds=min_rounds, share=share, end_game=end_game)
