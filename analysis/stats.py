@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-_UPPER_QUANTILE = 0.975
+UPPER_QUANTILE = 0.975
+Z = float(stats.norm.ppf(UPPER_QUANTILE))
 _MOST_PERMUTATIONS = 5000
 
 Floats = NDArray[np.float64]
@@ -51,9 +52,8 @@ def share(hits: int, cases: int) -> Estimate:
     """With Wilson's interval, which stays honest at 0 and 1."""
     if cases == 0:
         return Estimate(nan)
-    z = float(stats.norm.ppf(_UPPER_QUANTILE))
-    centre = (hits + z**2 / 2) / (cases + z**2)
-    reach = z * sqrt(hits * (cases - hits) / cases + z**2 / 4) / (cases + z**2)
+    centre = (hits + Z**2 / 2) / (cases + Z**2)
+    reach = Z * sqrt(hits * (cases - hits) / cases + Z**2 / 4) / (cases + Z**2)
     return Estimate(hits / cases, centre - reach if hits else 0.0, centre + reach if hits < cases else 1.0)
 
 
@@ -71,7 +71,7 @@ def median(values: ArrayLike) -> Estimate:
     sample = np.sort(known(values))
     if len(sample) < 6:
         return Estimate(float(np.median(sample)) if len(sample) else nan)
-    rank = int(stats.binom.ppf(1 - _UPPER_QUANTILE, len(sample), 0.5))
+    rank = int(stats.binom.ppf(1 - UPPER_QUANTILE, len(sample), 0.5))
     return Estimate(float(np.median(sample)), float(sample[rank - 1]), float(sample[-rank]))
 
 
@@ -123,7 +123,7 @@ def time_to_cooperation(rounds: ArrayLike, reached: ArrayLike) -> Curve:
     with np.errstate(divide="ignore", invalid="ignore"):
         stayed = left / np.concatenate([[1], left[:-1]])
         error = np.sqrt(np.cumsum((1 - stayed) / (at_risk * stayed))) / np.abs(np.log(left))
-        spread = np.exp(stats.norm.ppf(_UPPER_QUANTILE) * error)
+        spread = np.exp(Z * error)
         low, high = (np.where(np.isnan(spread), nan, 1 - left**power) for power in (1 / spread, spread))
     return Curve(curve.quantiles, curve.probabilities, low, high)
 
@@ -148,7 +148,7 @@ def holm(p_values: ArrayLike) -> Floats:
 def _student(value: float, error: float, freedom: float) -> Estimate:
     if error <= 1e-12 * abs(value):
         return Estimate(float(value))
-    reach = float(stats.t.ppf(_UPPER_QUANTILE, freedom) * error)
+    reach = float(stats.t.ppf(UPPER_QUANTILE, freedom) * error)
     return Estimate(float(value), float(value) - reach, float(value) + reach)
 
 

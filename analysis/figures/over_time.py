@@ -109,5 +109,5 @@ def _mean_curve(
     groups, total, squares = sums
     mean = ratio(total, groups)
     variance = ratio(np.maximum(squares - total * mean, 0), groups - 1)
-    reach = student.ppf(0.975, groups - 1) * np.sqrt(ratio(variance, groups))
+    reach = student.ppf(stats.UPPER_QUANTILE, groups - 1) * np.sqrt(ratio(variance, groups))
     return mean, np.where(groups >= FEWEST_FOR_BAND, reach, np.nan)

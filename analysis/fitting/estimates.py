@@ -11,12 +11,12 @@ from scipy import stats
 
 from analysis.fitting.ascent import Optimum
 from analysis.fitting.likelihood import Likelihood, Problems
-from analysis.fitting.profile import Z, profile_interval
+from analysis.fitting.profile import profile_interval
 from analysis.fitting.samples import FEWEST_UNITS, Samples
 from analysis.models.base import Floats
+from analysis.stats import UPPER_QUANTILE, Z
 
 FIXED, UNIDENTIFIED, LOWEST, HIGHEST = "fixed", "not identified", "on lower bound", "on upper bound"
-_UPPER_QUANTILE = 0.975
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ def tabulate(
 
 def percentiles(draws: Floats, units: int) -> tuple[Floats, Floats]:
     """The expanded percentile interval: plain percentiles are too narrow in small samples."""
-    tail = stats.norm.sf(np.sqrt(units / (units - 1)) * stats.t.ppf(_UPPER_QUANTILE, units - 1))
+    tail = stats.norm.sf(np.sqrt(units / (units - 1)) * stats.t.ppf(UPPER_QUANTILE, units - 1))
     return np.quantile(draws, tail, axis=0, method="lower"), np.quantile(
         draws, 1 - tail, axis=0, method="higher"
     )

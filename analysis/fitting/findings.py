@@ -14,6 +14,7 @@ from analysis.fitting.record import Record
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
 from analysis.models.catalogue import title
 from analysis.models.helbing import Helbing
+from analysis.stats import UPPER_QUANTILE
 from analysis.wording import counted, decimal, listed, percent
 
 _CLEAR_BIC_GAP = 6
@@ -166,7 +167,7 @@ def about_data(record: Record, comparison: pd.DataFrame) -> Iterator[str]:
 
 def _clearly_behind(row: pd.Series) -> bool:
     """On held-out groups, by a t-test over them."""
-    return bool(-row["held_out_gap"] > stats.t.ppf(0.975, row["units"] - 1) * row["held_out_error"])
+    return bool(-row["held_out_gap"] > stats.t.ppf(UPPER_QUANTILE, row["units"] - 1) * row["held_out_error"])
 
 
 def _ordinal(rank: int) -> str:

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from statistics import NormalDist
-
 import numpy as np
 
 from analysis.fitting.ascent import Optimum
 from analysis.fitting.likelihood import Likelihood, Problems
 from analysis.fitting.record import Index
 from analysis.models.base import Floats
-
-Z = NormalDist().inv_cdf(0.975)
+from analysis.stats import Z
 
 
 def profile_interval(likelihood: Likelihood, problems: Problems, best: Optimum, parameter: Index) -> Floats:

@@ -17,7 +17,7 @@ from analysis.planning.design import MEASURES, Design, Pool, pools
 from analysis.planning.results import Power
 from analysis.schedule import GameLike
 from analysis.simulation.progress import progress_bar
-from analysis.stats import share
+from analysis.stats import Z, share
 
 _LADDER = (*range(4, 8), *range(8, 20, 2), *range(20, 40, 4), 40, 45, *range(50, 100, 10), 100, 125, 150, 200)
 # Studies draw from a pool of groups. A pool this many times an arm's size makes its own luck negligible.
@@ -116,7 +116,7 @@ def _rates(
     test = testing.log_rank if measure == "onset" else testing.rank_sum
     found, low, high = share(int((test(one, other) < level).sum()), studies)
     # The pools' own difference is off by chance, which moves the test statistic by this much.
-    slip = stats.norm.ppf(0.975) * np.sqrt(size / len(first)) * stats.norm.pdf(stats.norm.ppf(found))
+    slip = Z * np.sqrt(size / len(first)) * stats.norm.pdf(stats.norm.ppf(found))
     rates = {
         "power": found,
         "low": max(0.0, found - np.hypot(found - low, slip)),
