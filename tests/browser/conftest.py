@@ -10,7 +10,7 @@ def open_seat(browser):
     contexts, problems = [], []
 
     def opened(link, **options):
-        contexts.append(browser.new_context(**options))
+        contexts.append(browser.new_context(reduced_motion="reduce", **options))  # fades cost CPU time
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on(

@@ -29,9 +29,10 @@ class Seat:
         self.page.wait_for_url(f"**/{page_name}/*")
 
     def phase(self, name, round=None):
-        self.page.wait_for_selector(
-            f'#play[data-phase="{name}"]' + (f'[data-round="{round}"]' if round else "")
-        )
+        # wait_for_selector backs off between looks, which adds up over 300 rounds.
+        selector = f'#play[data-phase="{name}"]' + (f'[data-round="{round}"]' if round else "")
+        there = "selector => document.querySelector(selector) !== null"
+        self.page.wait_for_function(there, arg=selector, polling=5)
 
     def tab_to(self, selector):
         for _ in range(30):
