@@ -121,3 +121,9 @@ def test_an_agent_that_took_a_seat_keeps_it_when_the_groups_merge():
     room.play("111", people=[5, 7, 8]).arrive(5, 7, 8, stage=2)
     assert room.members(2) == [[1, 3, 4, "always_2"], [5, 7, 8, "turn_taker"]]
     assert (room.left(), room.views[3]["agents"]) == ({2: "replaced", 6: "left_over"}, 1)
+
+
+def test_starting_with_agents_takes_along_those_who_wait_for_the_merged_game():
+    room = Room(4, rounds=1, merged_payoffs="route_choice_4", grouping="arrival").arrive().play("1111")
+    room.arrive(1, 2, 3, stage=2).do(StartWithAgents(3, "learner"))
+    assert (room.members(2), room.left()) == ([[1, 2, 3, "learner"]], {4: "left_over"})

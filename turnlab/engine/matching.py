@@ -141,6 +141,8 @@ def best_match(
     for team in teams:
         members = merged.setdefault((team.hint, team.green), [])
         together = [person for person in team.people if stage.number not in person.groups]
+        if around in together:  # the experimenter has stopped waiting for the rest of this team
+            together = [person for person in together if person in ready]
         fits = _seats_filled(session, stage, members + together) <= stage.people - stage.newcomers
         if fits and all(person in ready for person in together):
             members += together
