@@ -39,7 +39,7 @@ def examples(page):
 
 
 @pytest.mark.docs
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, tmp_path):
     (tmp_path / "study").mkdir()
     with closing(sqlite3.connect(tmp_path / "study" / "db.sqlite3")) as database:
