@@ -48,18 +48,6 @@ class _Server(Server):
         await super().startup(sockets)
         self.ready()  # only now does Ctrl-C stop it in good order
 
-    async def shutdown(self, sockets: Any = None) -> None:
-        # Since Python 3.12, closing a listener waits for its connections, which uvicorn ends only afterwards.
-        for server in self.servers:
-            server.close()
-        for connection in list(self.server_state.connections):
-            connection.shutdown()
-        try:
-            await asyncio.wait_for(super().shutdown(sockets), timeout=3)
-        except TimeoutError:
-            logging.getLogger(__name__).warning("Stopped with a request still under way.")
-            logging.getLogger("uvicorn.error").disabled = True  # it would show that as a crash
-
 
 def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[str], None]) -> None:
     """`project` holds settings.py. `ready` is given the solo link's path."""
