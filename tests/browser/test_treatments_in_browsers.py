@@ -75,7 +75,7 @@ def test_changing_payoffs_are_announced(server, open_seat):
     play(seats, "11")
     seats[0].page.context.close()
     seats[0] = open_seat(session.links[0])
-    seats[0].shows("The points have changed", "#prompt")
+    seats[0].shows("The points have changed: table 2 applies", "#prompt")
     assert seats[0].page.locator("#table td").all_inner_texts() == ["200", "300", "-100", "-200"]
     play(seats, "11", first=2)
     seats[0].shows("Highest possible group total", "#star")
@@ -128,3 +128,15 @@ def test_an_agent_takes_the_seat_of_a_closed_browser(server, open_seat):
     returned.shows("The time ran out too often")
     assert returned.finish() == "5.00"
     assert [row["chosen_by"] for row in session.rows()[1::2]] == ["timeout", "agent", "agent"]
+
+
+def test_a_varied_hint_can_be_read_again_by_its_own_group_only(server, open_seat):
+    session = server.create("route_choice_solo", 2, vary_hint=True, intro=False)
+    told = []
+    for seat in map(open_seat, session.links):
+        seat.choose(1)
+        seat.phase("choose", 2)
+        before = "situation-dependent" in seat.page.content()
+        seat.page.reload()
+        told.append((before, "situation-dependent" in seat.page.content()))
+    assert sorted(told) == [(False, False), (True, True)]

@@ -39,7 +39,7 @@ def test_an_unknown_end_is_geometric_and_no_view_depends_on_it():
 
 def test_optimum_green_and_table_follow_the_schedule():
     room = Room(payoffs="route_choice_2; 200,300/-100,-200", change_every=2).arrive().play("11", "12")
-    assert (room.views[1]["changed"], room.views[1]["table"][0]) == (True, [200, 300])
+    assert (room.views[1]["changed"], room.views[1]["table"][0]) == (2, [200, 300])
     assert room.play("11").views[1]["last"]["green"]
     room.play("12", "12")
     assert [(row["payoff"], row["optimum"]) for row in room.rows()[::2]] == [
@@ -55,7 +55,7 @@ def test_optimum_green_and_table_follow_the_schedule():
 def test_guidance_charges_and_rewards_the_groups_loss():
     room = Room(guidance=True, guidance_rate=0.5).arrive()
     assert [(view["advice"], view["charge"]) for view in room.views.values()] == [(1, -100), (2, 100)]
-    room.play("11", "22")
+    assert room.play("11", "22").rows()[0]["treatment"] == "hint+green+guidance_0.5"
     assert [(row["advice"], row["charge"], row["total"]) for row in room.rows()] == [
         (1, 0, 0),
         (2, 100, -100),

@@ -3,6 +3,7 @@
 import io
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -18,6 +19,23 @@ _COMMANDS = {
 _TAKE_A_GAME = {"game", "simulate", "power"}
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"turnlab {version('turnlab')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    pass
+
+
 def _build() -> typer.Typer:
     app = typer.Typer(
         help="Run and analyse the repeated route choice experiment.",
@@ -25,6 +43,7 @@ def _build() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
+    app.callback()(_options)
     for panel, names in _COMMANDS.items():
         for name in names:
             command = getattr(import_module(f"{__name__}.{name}"), name)

@@ -43,6 +43,8 @@ def view(session: Session, person: Person, now: float) -> View:
             shown["history"] = [_result(session, group, round, seat) for round in recent]
     if group.over:
         return shown | {"phase": "over", "cause": group.ended or "complete", "round": group.round - 1}
+    if group.round == 1:
+        shown["briefing"] = briefing(session, group, person)
     return shown | _open_round(session, group, seat, now)
 
 
@@ -55,10 +57,8 @@ def _open_round(session: Session, group: Group, seat: int, now: float) -> View:
     }
     if chose:
         shown["choice"] = chose.choice
-    if round == 1:
-        shown["briefing"] = _briefing(session, group)
-    elif game is not group.schedule.game_at(round - 1):
-        shown["changed"] = True
+    if round > 1 and game is not group.schedule.game_at(round - 1):
+        shown["changed"] = group.schedule.games.index(game) + 1  # as the instructions number the tables
     if session.config.show_table:
         shown["table"] = [[_number(payoff) for payoff in row] for row in game.rows]
     if advice := group.advice(round, seat):
@@ -69,9 +69,9 @@ def _open_round(session: Session, group: Group, seat: int, now: float) -> View:
     return shown
 
 
-def _briefing(session: Session, group: Group) -> list[str]:
+def briefing(session: Session, group: Group, person: Person) -> list[str]:
     """The sentences of this group's conditions, which reach no other browser."""
-    sentences = conditions(session.stage_of(group.people[0], group.stage), Wording(session.opened))
+    sentences = conditions(session.stage_of(person, group.stage), Wording(session.opened))
     config = session.config
     # The instructions have given those that all groups share.
     due = {

@@ -32,7 +32,8 @@ COLUMNS = {
     "game": "The game's name, or `custom`",
     "payoffs": "This round's payoff table, in square brackets: `[0,300/-100,-200]`",
     "treatment": "The group's conditions joined by `+`, from `hint`, `green`, `guidance`, `changing`, "
-    "`unknown_end` and `agents`; `control` if there are none",
+    "`unknown_end` and `agents`; `control` if there are none. "
+    "Guidance at another rate than 1 is as in `guidance_0.5`",
     "hint": "Whether the group got the hint",
     "green_feedback": "Whether the group got green feedback",
     "show_table": "Whether the play page showed the payoff table",
@@ -60,10 +61,11 @@ def rows(sessions: Iterable[Session]) -> Iterator[Row]:
 
 def treatment(session: Session, group: Group) -> str:
     stage = session.design.stages.get(group.stage, session.design.stages[1])
+    rate = session.config.guidance_rate
     conditions = {
         "hint": group.hint,
         "green": group.green,
-        "guidance": group.guidance,
+        "guidance" if rate == 1 else f"guidance_{rate:g}": group.guidance,
         "changing": len(stage.games) > 1,
         "unknown_end": session.config.continue_chance,
         "agents": any(seat.person is None for seat in group.seats),

@@ -9,6 +9,7 @@ from turnlab.bridge import ledger
 from turnlab.bridge.api import GuardedPage, Player, handle_now
 from turnlab.briefing.table import payoff_table
 from turnlab.engine import events
+from turnlab.engine.views import briefing
 from turnlab.pages.visit import Context, Visit
 
 
@@ -30,7 +31,7 @@ class Play(GuardedPage):
     @staticmethod
     def vars_for_template(player: Player) -> Context:
         visit, words = Visit.with_words(player)
-        config = visit.config
+        config, group = visit.config, visit.person.groups.get(visit.number)
         texts = {
             key: text for key, text in words.texts.items() if key.startswith(("play.", "left.", "choice."))
         }
@@ -54,6 +55,8 @@ class Play(GuardedPage):
             setup=escape(json.dumps(setup)),
             table=payoff_table(visit.stage.games[0], words) if config.show_table else "",
             instructions=visit.instructions(words, tables=config.show_table),
+            rereading=bool(config.vary_hint or config.vary_green),
+            briefing=briefing(visit.session, group, visit.person) if group else [],
         )
 
     @staticmethod

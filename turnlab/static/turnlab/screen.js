@@ -45,7 +45,7 @@ const screenOf = (root) => {
       return say(`left.${view.cause}` in setup.texts ? `left.${view.cause}` : "play.ended");
     }
     if (chosen) return say(pair ? "play.wait_pair" : "play.wait", { own: name(chosen) });
-    return (view.changed ? `${say("play.changed")} ` : "") + say("play.choose");
+    return (view.changed ? `${say("play.changed", { number: view.changed })} ` : "") + say("play.choose");
   }
 
   function drawResult({ last, briefing, phase }) {
@@ -57,6 +57,8 @@ const screenOf = (root) => {
     element("result").classList.toggle("briefed", !last);
     // The server has escaped these sentences.
     element("briefing").innerHTML = (briefing ?? []).map((sentence) => `<p>${sentence}</p>`).join("");
+    // Conditions that vary by group join the instructions, to be read again.
+    if (briefing && element("briefed")) element("briefed").innerHTML = element("briefing").innerHTML;
   }
 
   function drawButtons(view, chosen) {
