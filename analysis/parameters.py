@@ -97,3 +97,8 @@ class Start:
                 "A situation is (own choice, N1), and N1 counts the player too."
             )
         return np.array([self.after.get(key, 0) for key in situations], np.int8)
+
+
+def check_start(start: object) -> None:
+    if not isinstance(start, Start | None):
+        raise InputError(f"start must be an analysis.Start, such as Start(2), not {start!r:.60}.")

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.learning import Learners, Outlook, Parameters, Start
 from analysis.models.base import Floats, Model, Ranges, Round
-from analysis.parameters import LONGEST_MEMORY
+from analysis.parameters import LONGEST_MEMORY, check_start
 from analysis.play import Play
 from analysis.schedule import GameLike
 
@@ -26,8 +26,7 @@ class Helbing(Model):
     @classmethod
     def starting(cls, start: Start | None) -> type[Helbing]:
         """The same model with other first responses."""
-        if start is not None and not isinstance(start, Start):
-            raise InputError(f"start must be an analysis.Start, such as Start(2), not {start!r:.60}.")
+        check_start(start)
         return cls if start is None else type(cls.__name__, (cls,), {"opening": start})
 
     def start(self) -> None:

@@ -115,9 +115,14 @@ def conditions_of(measures: Measures) -> list[Condition]:
     ]
 
 
+def main_conditions(conditions: list[Condition]) -> list[Condition]:
+    """Those that people played, or all if people played none."""
+    return [c for c in conditions if c.row["played_by"] == "people"] or conditions
+
+
 def together(conditions: list[Condition]) -> Condition | None:
     """All treatments as one, if they share a game and stage. Groups that were set apart stay out."""
-    main = [c for c in conditions if c.row["played_by"] == "people"] or conditions
+    main = main_conditions(conditions)
     if len({(c.row["game"], c.row["stage"], c.row["played_by"]) for c in main}) > 1:
         return None
     if len(main) == 1:

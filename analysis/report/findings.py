@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from analysis import paper
 from analysis.measures.treatments import judged
-from analysis.report.condition import Condition, largest, rounds_played
+from analysis.report.condition import Condition, largest, main_conditions, rounds_played
 from analysis.report.page import Tiles
 from analysis.report.sentences import LEVEL, cooperation, efficiency, episodes, guidance, payoffs, predictors
 from analysis.report.tables import MEASURE_NAMES
@@ -62,7 +62,7 @@ def _unequal(condition: Condition) -> str:
 
 
 def _in_all(conditions: list[Condition]) -> str:
-    main = [c for c in conditions if c.row["played_by"] == "people"] or conditions
+    main = main_conditions(conditions)
     cooperated, cases = sum(c.cooperated for c in main), sum(c.row["judged"] for c in main)
     simulated = all(c.row["played_by"] == "simulated" for c in main)
     groups = counted(cases, "simulated " * simulated + "group") + " of people" * (len(main) < len(conditions))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from analysis.errors import InputError, whole_number
 from analysis.grid import grid_of
 from analysis.learning import Learners
-from analysis.parameters import Parameters, Start, by_agent
+from analysis.parameters import Parameters, Start, by_agent, check_start
 from analysis.schedule import GameLike, Schedule
 from analysis.simulation.streams import Streams, seed_states
 
@@ -34,8 +34,7 @@ class Batch:
         cls, game: GameLike, groups: int, rounds: int, seed: int, parameters: Parameters, start: Start | None
     ) -> Batch:
         schedule = Schedule.parse(game)
-        if not isinstance(start, Start | None):
-            raise InputError(f"start must be an analysis.Start, such as Start(2), not {start!r:.60}.")
+        check_start(start)
         batch = cls(
             schedule,
             whole_number("groups", groups, 1),
