@@ -18,7 +18,6 @@ from turnlab.bridge import connection, downloads, seats, shortcut
 from turnlab.bridge.runtime import runtime
 from turnlab.control.routes import ROUTES
 from turnlab.limits import MAX_REQUEST_BYTES, Allowance
-from turnlab.storage.database import database_failure
 
 OUR_ROUTES = [*ROUTES, *seats.ROUTES, downloads.ROUTE]
 _RETRY_PAGE = """<!DOCTYPE html><html lang="en"><title>One moment, please</title>
@@ -95,10 +94,9 @@ class Gate:
 
 def _reported(error: Exception) -> bool:
     """False unless the database failed."""
-    if failure := database_failure(error):
-        runtime.hub.report(failure)
+    if failed := runtime.reported(error):
         connection.reconnect()
-    return bool(failure)
+    return failed
 
 
 def _retry_page(method: str, body: bytes) -> HTMLResponse:

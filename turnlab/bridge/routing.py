@@ -20,7 +20,6 @@ from turnlab.control.jobs import JobFailed
 from turnlab.control.overview import Attendee
 from turnlab.exports import questionnaire, spreadsheet
 from turnlab.lab import NoSuchSession
-from turnlab.storage.database import database_failure
 
 Endpoint = Callable[[Request], Awaitable[Response]]
 
@@ -39,9 +38,8 @@ def route(path: str, endpoint: Endpoint, method: str = "GET", *, private: bool =
         except (InputError, JobFailed) as error:
             return PlainTextResponse(str(error), 400)
         except Exception as error:
-            if not (failure := database_failure(error)):
+            if not runtime.reported(error):
                 raise
-            runtime.hub.report(failure)
             return PlainTextResponse("The database is not answering. Nothing is lost: try again.", 503)
 
     return Route(path, guarded, methods=[method])

@@ -10,7 +10,7 @@ from otree.middleware import lock2
 
 from turnlab.hub import Hub
 from turnlab.lab import Lab
-from turnlab.storage.database import Database, is_postgres
+from turnlab.storage.database import Database, database_failure, is_postgres
 
 # Waiting longer for another writer would freeze the server. Browsers retry instead.
 PATIENCE_SECONDS = 0.2
@@ -54,6 +54,12 @@ class Runtime:
     @cached_property
     def hub(self) -> Hub:
         return Hub(self.lab, lock2)
+
+    def reported(self, error: Exception) -> bool:
+        """Tell the experimenter if it was the database that failed. False for any other error."""
+        if failure := database_failure(error):
+            self.hub.report(failure)
+        return bool(failure)
 
 
 runtime = Runtime()

@@ -12,7 +12,6 @@ from turnlab.bridge.routing import query_of
 from turnlab.bridge.runtime import runtime
 from turnlab.lab import Address
 from turnlab.limits import Allowance
-from turnlab.storage.database import database_failure
 
 
 async def serve(scope: Scope, allowance: Allowance, send: Send) -> bool:
@@ -25,9 +24,8 @@ async def serve(scope: Scope, allowance: Allowance, send: Send) -> bool:
             with session_scope():
                 seat = _seat(query.get("participant_code", ""))
     except Exception as error:
-        if not (failure := database_failure(error)):
+        if not runtime.reported(error):
             raise
-        runtime.hub.report(failure)
         seat = None
     if seat == "oTree's":
         return False
