@@ -42,11 +42,10 @@ def settle(otree_session: Any, only: Any = None) -> None:
     if not (app := app_of(otree_session.config)):
         return
     session = runtime.lab.session(otree_session.code)
-    if otree_session.vars.get(_SETTLED) == session.length:
+    if _settled_length(otree_session) == session.length:
         return
-    stages = len(session.design.stages)
     # Settling a finished session now spares a later export from reading its whole log under the lock.
-    if not only or all(session.is_done(person, stages) for person in session.people.values()):
+    if not only or all(map(session.has_finished, session.people.values())):
         only, otree_session.vars[_SETTLED] = None, session.length
     tariff, model = session.tariff, common.get_models_module(app).Player
     players = db.query(model, Participant).join(Participant).filter(model.session_id == otree_session.id)
@@ -61,15 +60,20 @@ def settle(otree_session: Any, only: Any = None) -> None:
             bonus = Currency(tariff.bonus(person.points))
             participant.payoff += bonus - player._payoff
             player._payoff = bonus
-            finished = session.is_done(person, stages)
+            finished = session.has_finished(person)
             participant.status = person.left or ("finished" if finished else participant.status)
+
+
+def _settled_length(otree_session: Any) -> Any:
+    """Merely reading `vars` would make oTree write the session's row again."""
+    return otree_session._vars.get(_SETTLED)
 
 
 def _settle_changed(code: str | None) -> None:
     """One session, or all. Only those that were played since the last time are read from the log."""
     lengths = log.lengths(runtime.lab.database)
     for session in Session.objects_filter(code=code) if code else db.query(Session):
-        if session.vars.get(_SETTLED) != lengths.get(session.code):
+        if _settled_length(session) != lengths.get(session.code):
             settle(session)
 
 

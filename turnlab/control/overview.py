@@ -110,7 +110,7 @@ def _person(session: Session, person: Person, attendee: Attendee, now: float) ->
     stage, group = matching.waiting_for(person), person.playing
     if person.left:
         state = person.left
-    elif session.is_done(person, len(session.design.stages)):
+    elif session.has_finished(person):
         # An archive that is made before they reach their pay lacks their questionnaire.
         state = "reading" if attendee.page in ("Play", "Questionnaire") else "finished"
     elif group:

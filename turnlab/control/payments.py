@@ -35,7 +35,7 @@ class PaymentList:
         self.payments = []
         for person in session.people.values():
             if (attendee := attendees[person.number]).came:
-                done = session.is_done(person, len(session.design.stages))
+                done = session.has_finished(person)
                 pay = session.tariff.pay(person.points)
                 self.payments.append(
                     Payment(

@@ -112,9 +112,7 @@ def regroup(step: Step) -> None:
         ):
             # Nobody else can come. Those still busy with an earlier stage or practice finish it first.
             for person in rest:
-                if not person.playing and (
-                    stage.number == 1 or _has_played_or_is_new(session, person, stage)
-                ):
+                if not person.playing and _has_played_or_is_new(session, person, stage):
                     send_home(step, person, "left_over")
 
 

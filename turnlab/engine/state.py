@@ -58,6 +58,9 @@ class Session:
     def is_done(self, person: Person, stage: int) -> bool:
         return bool(person.left) or (stage in person.groups and person.groups[stage].over)
 
+    def has_finished(self, person: Person) -> bool:
+        return self.is_done(person, len(self.design.stages))
+
     def is_paused(self, group: Group) -> bool:
         return self.paused or group.paused
 
