@@ -70,14 +70,10 @@ class Quiz(Page):
 
     @staticmethod
     def error_message(player: Player, values: dict[str, str]) -> dict[str, str]:
-        visit, words = Visit.with_words(player)
-        right = quiz.answers(visit.stage)
+        """Only marks the wrong answers: the template explains them."""
         player.quiz_attempts += 1
-        return {
-            question.name: question.explanation if values[question.name] else words.html("quiz.missing")
-            for question in quiz.questions(visit.stage, words)
-            if values[question.name] != right[question.name]
-        }
+        right = quiz.answers(Visit(player).stage)
+        return {name: "wrong" for name, answer in right.items() if values[name] != answer}
 
     @staticmethod
     def before_next_page(player: Player, timeout_happened: bool) -> None:

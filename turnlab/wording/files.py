@@ -49,16 +49,17 @@ def offer_to_edit(study: Path) -> None:
     (study / "wording").mkdir(exist_ok=True)
     for app in APPS:
         for language in LANGUAGES:
-            sections: dict[str, list[str]] = {}
-            for key, text in default_texts(app, language).items():
-                section, name = key.split(".")
-                sections.setdefault(section, []).append(
-                    f"# {name} = {json.dumps(text, ensure_ascii=False)}\n"
-                )
             path = study / "wording" / f"{app}.{language}.toml"
             if not path.exists():
-                body = "".join(f"\n[{section}]\n{''.join(lines)}" for section, lines in sections.items())
-                path.write_text(_HOW_TO + body, encoding="utf-8")
+                path.write_text(_HOW_TO + _commented_out(default_texts(app, language)), encoding="utf-8")
+
+
+def _commented_out(texts: dict[str, str]) -> str:
+    sections: dict[str, list[str]] = {}
+    for key, text in texts.items():
+        section, name = key.split(".")
+        sections.setdefault(section, []).append(f"# {name} = {json.dumps(text, ensure_ascii=False)}\n")
+    return "".join(f"\n[{section}]\n{''.join(lines)}" for section, lines in sections.items())
 
 
 def _read(path: Path) -> dict[str, str]:
