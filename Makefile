@@ -10,9 +10,9 @@ run: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-# Runs the docs' examples, and installs turnlab in every documented way. It needs the package index.
+# Runs the slow tests and the docs' examples, and installs turnlab in every documented way. It needs the package index.
 test-release: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 -m "install or docs"
+	$(BIN)/pytest --numprocesses 2 -m "install or docs or slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
