@@ -18,6 +18,14 @@ _TABLES = (
         kind VARCHAR(40) NOT NULL,
         data TEXT NOT NULL,
         PRIMARY KEY (session, position))""",
+    """CREATE TABLE IF NOT EXISTS turnlab_personal (
+        session VARCHAR(16) NOT NULL REFERENCES otree_session (code) ON DELETE CASCADE,
+        person INTEGER NOT NULL,
+        kind VARCHAR(16) NOT NULL,
+        name VARCHAR(200) NOT NULL,
+        value TEXT NOT NULL,
+        PRIMARY KEY (session, person, kind, name))""",
+    "CREATE TABLE IF NOT EXISTS turnlab_designs (name VARCHAR(100) PRIMARY KEY, config TEXT NOT NULL)",
 )
 
 

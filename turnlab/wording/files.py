@@ -24,7 +24,8 @@ def default_texts(app: str, language: str) -> dict[str, str]:
     shared, own = (
         folder / f"{language}.toml" for folder in (Path(__file__).parent, app_folder(app) / "wording")
     )
-    return _read(shared) | _read(own)
+    parts = [_read(part) for part in sorted(shared.parent.glob(f"{language}.*.toml"))]
+    return _read(shared) | {key: text for part in parts for key, text in part.items()} | _read(own)
 
 
 def study_texts(study: Path | None, app: str, language: str) -> dict[str, str]:
