@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 Data: TypeAlias = "Play | Dataset | Source | Sequence[Play | Dataset | Source]"
 
-CHOSEN_BY = ("person", "timeout", "agent")
+# "other" is a seat that is known only by its choices, from the rows of the person who faced it.
+CHOSEN_BY = ("person", "timeout", "agent", "other")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -37,6 +38,9 @@ class Play:
     group_ids: NDArray[np.object_] | None = None  # [group], text; None numbers them from 1
     player_ids: NDArray[np.object_] | None = None  # [group, player], text; None numbers them from 1
     sessions: NDArray[np.object_] | None = None  # [group], text
+    # [group], text: groups with the same unit share people or histories, so statistics count them as one.
+    units: NDArray[np.object_] | None = None
+    matches: NDArray[np.int32] | None = None  # [group], from 1: which of its players' games in a row this is
     chosen_by: NDArray[np.int8] | None = None  # positions in CHOSEN_BY; None means no choice is flagged
     advice: NDArray[np.int8] | None = None  # the recommended choice, under guidance
     charges: NDArray[np.float64] | None = None  # points charged (a reward is negative), under guidance
