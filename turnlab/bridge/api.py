@@ -16,6 +16,7 @@ from turnlab.engine.views import View
 __all__ = ["Bot", "Page", "Submission", "SubmissionMustFail", "expect", "models", "runtime"]
 
 Player = Any  # each app declares its own class
+ROUTES: list[Any] = []
 
 
 class GuardedPage(Page):

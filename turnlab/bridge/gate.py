@@ -14,12 +14,12 @@ from starlette.responses import HTMLResponse, PlainTextResponse
 from starlette.routing import Router
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from turnlab.bridge import connection, downloads, seats, shortcut
+from turnlab.bridge import api, connection, downloads, seats, shortcut
 from turnlab.bridge.runtime import runtime
 from turnlab.control.routes import ROUTES
 from turnlab.limits import MAX_REQUEST_BYTES, Allowance
 
-OUR_ROUTES = [*ROUTES, *seats.ROUTES, downloads.ROUTE]
+OUR_ROUTES = [*ROUTES, *api.ROUTES, *seats.ROUTES, downloads.ROUTE]
 _RETRY_PAGE = """<!DOCTYPE html><html lang="en"><title>One moment, please</title>
 <meta name="viewport" content="width=device-width">
 <link rel="stylesheet" href="/static/turnlab/turnlab.css"><main><h1>One moment, please</h1>

@@ -3,6 +3,7 @@
 import io
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -11,7 +12,7 @@ from analysis.errors import InputError
 
 # Each name is a module here, and the function in it.
 _COMMANDS = {
-    "Run an experiment": ("serve", "rehearse", "export", "backup"),
+    "Run an experiment": ("serve", "rehearse", "translate", "export", "backup", "forget"),
     "Analyse data": ("analyze", "fit"),
     "Explore the model": ("game", "simulate", "reproduce", "power"),
 }
@@ -45,7 +46,7 @@ def _build() -> typer.Typer:
     )
     app.callback()(_options)
     for panel, names in _COMMANDS.items():
-        for name in names:
+        for name in (name for name in names if find_spec(f"{__name__}.{name}")):
             command = getattr(import_module(f"{__name__}.{name}"), name)
             settings = {"ignore_unknown_options": name in _TAKE_A_GAME}
             app.command(rich_help_panel=panel, context_settings=settings)(command)

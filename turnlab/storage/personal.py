@@ -23,7 +23,9 @@ def put(database: Database, session: str, person: int, kind: Kind, values: Mappi
 def read(database: Database, session: str, kind: Kind) -> dict[int, dict[str, str]]:
     """By participant number. A study of format 1 is exported unchanged, and so without this table."""
     with database.transaction():
-        rows = database.columns("turnlab_personal") and database.execute(
+        if not database.columns("turnlab_personal"):
+            return {}
+        rows = database.execute(
             "SELECT person, name, value FROM turnlab_personal WHERE session = ? AND kind = ? "
             "ORDER BY person, name",
             [session, kind],
