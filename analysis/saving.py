@@ -1,9 +1,8 @@
-"""Results on disk: their folder, CSV that is safe to open in a spreadsheet, and valid JSON."""
+"""Results on disk: CSV that is safe to open in a spreadsheet, and valid JSON."""
 
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from math import isfinite
 from pathlib import Path
@@ -12,23 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
-
-# Text that a spreadsheet would run. A plain signed number is harmless.
-_FORMULA = re.compile(r"(?![+-]?[\d.]+(e[+-]?\d+)?\Z)(\s*[=+\-@]|[\t\r])", re.IGNORECASE)
-
-
-def make_folder(out: str | os.PathLike[str]) -> Path:
-    """Call this before the work, so that a wrong path costs no waiting."""
-    if not isinstance(out, str | os.PathLike):
-        raise InputError(f"out must be the path of a folder, not {out!r:.60}.")
-    folder = Path(out)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = "it is a file" if isinstance(error, FileExistsError) else str(error.strerror).lower()
-        raise InputError(f"{folder} cannot be a folder for the results: {cause}. Name another.") from None
-    return folder
+from analysis.output.files import as_text
+from analysis.output.files import make_folder as make_folder
 
 
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
@@ -63,4 +47,4 @@ def _defused(column: pd.Series) -> pd.Series:
 def _defused_value(value: object) -> object:
     if isinstance(value, bool | np.bool_):
         return int(value)
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    return as_text(value)

@@ -1,0 +1,1 @@
+"""Results on their way out. The lab server uses these modules too, so none of them imports pandas."""
