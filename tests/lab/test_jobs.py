@@ -15,7 +15,7 @@ def report(decisions):
 def test_the_report_is_made_anew_only_when_the_data_have_changed(monkeypatch):
     analysed = []
 
-    async def analyze(decisions):
+    async def analyze(decisions, people):
         analysed.append(decisions)
         return b"on " + decisions
 

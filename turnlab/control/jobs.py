@@ -35,18 +35,19 @@ def export_here(database: Database, table: str, app: str, codes: Sequence[str]) 
     return spreadsheet.as_csv(tables.rows(database, table, codes, app)).encode()
 
 
-async def report(decisions: bytes) -> bytes:
+async def report(decisions: bytes, people: bytes | None = None) -> bytes:
+    """The report's page, from the decisions export and, for the funnel, the people export."""
     if decisions.find(b"\n") in (-1, len(decisions) - 1):
         raise JobFailed("No round has been played yet, so there is nothing to report.")
-    digest = await asyncio.to_thread(lambda: sha256(decisions).digest())
+    digest = await asyncio.to_thread(lambda: sha256(decisions).digest() + sha256(people or b"").digest())
     async with _reporting:
         if digest not in _last_report:
             _last_report.clear()
-            _last_report[digest] = await _analyze(decisions)
+            _last_report[digest] = await _analyze(decisions, people)
         return _last_report[digest]
 
 
-async def _analyze(decisions: bytes) -> bytes:
+async def _analyze(decisions: bytes, people: bytes | None) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         data = Path(scratch, "decisions.csv")
         await asyncio.to_thread(data.write_bytes, decisions)
