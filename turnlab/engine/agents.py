@@ -1,5 +1,7 @@
 """Artificial players. Each choice follows from the finished rounds and one seeded random number."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from analysis.learning import Learners, Outlook, Parameters
@@ -46,9 +48,13 @@ class LearnerMemory:
         return int(chosen[0, seat])
 
 
+_memories: WeakKeyDictionary[Group, LearnerMemory] = WeakKeyDictionary()
+
+
 def _memory(group: Group) -> LearnerMemory:
-    group.learners = group.learners or LearnerMemory(group)
-    return group.learners
+    if group not in _memories:
+        _memories[group] = LearnerMemory(group)
+    return _memories[group]
 
 
 def _take_turns(group: Group, seat: int, chance: float) -> int:
