@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.schedule import Schedule
+from analysis.tables import Cells, Column, long_table
 from analysis.wording import counted, for_notebook
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class Play:
     chosen_by: NDArray[np.int8] | None = None  # positions in CHOSEN_BY; None means no choice is flagged
     advice: NDArray[np.int8] | None = None  # the recommended choice, under guidance
     charges: NDArray[np.float64] | None = None  # points charged (a reward is negative), under guidance
+    labels: tuple[str, str] | None = None  # what the file calls choices 1 and 2, if not that
     stage: str = "1"
     treatment: str = ""
     simulated: bool = False
@@ -73,9 +75,7 @@ class Play:
     @cached_property
     def decisions(self) -> pd.DataFrame:
         """One row for each player and round."""
-        from analysis.tables import decisions
-
-        return decisions(self)
+        return _decisions([self])
 
     def __repr__(self) -> str:
         return f"<Play: {_describe(self)}>"
@@ -117,9 +117,7 @@ class Dataset:
     @cached_property
     def decisions(self) -> pd.DataFrame:
         """One row for each player and round."""
-        from analysis.tables import decisions
-
-        return decisions(self)
+        return _decisions(self.plays)
 
     def __repr__(self) -> str:
         title, sections = self._outline()
@@ -148,57 +146,10 @@ class Dataset:
 
 
 def as_dataset(data: Data) -> Dataset:
-    """Whatever a caller may hand over as data: play, a dataset, a table, a path, or a list of these."""
-    items = list(data) if isinstance(data, Sequence) and not isinstance(data, str) else [data]
-    if any(isinstance(getattr(item, "data", None), Dataset) for item in items):
-        raise InputError("This takes data, not a result. Give the result's data, as in measures.data.")
-    parts = [
-        Dataset(plays=(item,)) if isinstance(item, Play) else item
-        for item in items
-        if isinstance(item, Play | Dataset)
-    ]
-    # Checked here, not in `Play`, where it would slow the simulator.
-    for play in (play for part in parts for play in part.plays):
-        if (
-            play.choices.dtype.kind != "i"
-            or play.choices.min(initial=1) < 1
-            or play.choices.max(initial=2) > 2
-        ):
-            raise InputError(
-                "A Play's choices must be the integers 1 and 2. Recode them, or give analysis.load a table."
-            )
-    sources = [item for item in items if not isinstance(item, Play | Dataset)]
-    if sources or not parts:
-        from analysis.reading import load
+    """Now in `analysis.reading`."""
+    from analysis import reading
 
-        parts.append(load(sources))
-    return parts[0] if len(parts) == 1 else _joined(parts)
-
-
-def _joined(parts: list[Dataset]) -> Dataset:
-    """Separate simulations all number their groups from 1, yet are neither the same groups nor people."""
-    ids = [{key for play in part.plays for key in _group_keys(play)} for part in parts]
-    clash = len(set().union(*ids)) < sum(map(len, ids))
-    note = "The items of the list use the same group ids, so each counts as a session of its own."
-
-    def apart(play: Play, number: int) -> Play:
-        sessions = [f"{number} / {session}" if session else str(number) for session, *_ in _group_keys(play)]
-        return replace(play, sessions=np.array(sessions, object))
-
-    return Dataset(
-        plays=tuple(
-            apart(play, k) if clash else play for k, part in enumerate(parts, 1) for play in part.plays
-        ),
-        sources=tuple(name for part in parts for name in part.sources),
-        assumptions=tuple(text for part in parts for text in part.assumptions) + (note,) * clash,
-        warnings=tuple(text for part in parts for text in part.warnings),
-        left_out=tuple(text for part in parts for text in part.left_out),
-    )
-
-
-def _group_keys(play: Play) -> list[tuple[str, str, str]]:
-    sessions = [""] * play.groups if play.sessions is None else play.sessions
-    return [(session, play.stage, group) for session, group in zip(sessions, play.group_names(), strict=True)]
+    return reading.as_dataset(data)
 
 
 def some_groups(play: Play, groups: NDArray[np.intp], rounds: int | None = None) -> Play:
@@ -207,6 +158,53 @@ def some_groups(play: Play, groups: NDArray[np.intp], rounds: int | None = None)
     arrays.setdefault("group_ids", (groups + 1).astype(str).astype(object))
     cut: dict[str, Any] = {name: a[:, :rounds] if a.ndim == 3 else a for name, a in arrays.items()}
     return replace(play, **cut)
+
+
+def _decisions(plays: Sequence[Play]) -> pd.DataFrame:
+    """`analysis.load` reads this table back with no options. Optional columns appear where data have them."""
+    optional = {
+        "session": any(play.sessions is not None for play in plays),
+        "stage": any(play.stage != "1" for play in plays),
+        "treatment": any(play.treatment for play in plays),
+        "matching_group": any(play.units is not None for play in plays),
+        "match": any(play.matches is not None for play in plays),
+        "chosen_by": any(play.chosen_by is not None for play in plays),
+        "advice": any(play.advice is not None for play in plays),
+        "charge": any(play.charges is not None for play in plays),
+    }
+    return long_table([_columns(play) for play in plays], [name for name in optional if not optional[name]])
+
+
+def _columns(play: Play) -> dict[str, Column]:
+    cells = Cells(play.choices.shape)
+    by_group = np.arange(play.groups)[:, None, None]
+    by_player = np.arange(play.groups * play.players).reshape(play.groups, 1, play.players)
+    games, by_round = play.schedule.games, play.schedule.index(play.rounds)[:, None]
+    n1 = play.n1()[:, :, None]
+    optimal = np.array([np.isin(np.arange(play.players + 1), game.optima) for game in games])
+    payoffs = play.payoffs().ravel()
+    whole = all(cell.denominator == 1 and abs(cell) < 2**53 for g in games for row in g.rows for cell in row)
+    advice = np.nan if play.advice is None else np.where(play.advice > 0, play.advice, np.nan)
+    return {
+        "session": cells.text([""]) if play.sessions is None else cells.text(play.sessions, by_group),
+        "stage": cells.text([play.stage]),
+        "treatment": cells.text([play.treatment]),
+        "matching_group": cells.text([""]) if play.units is None else cells.text(play.units, by_group),
+        "match": cells.of(1 if play.matches is None else play.matches.astype(np.int64)[by_group]),
+        "group": cells.text(play.group_names(), by_group),
+        "round": cells.of(np.arange(1, play.rounds + 1)[:, None]),
+        "player": cells.text(play.player_names(), by_player),
+        "choice": cells.of(play.choices).astype(np.int64),
+        "payoff": payoffs.astype(np.int64) if whole else payoffs,
+        "n1": cells.of(n1).astype(np.int64),
+        "optimum": cells.of(optimal[by_round, n1]),
+        "chosen_by": cells.text(CHOSEN_BY, 0 if play.chosen_by is None else play.chosen_by),
+        "advice": cells.of(advice),
+        "charge": cells.of(0.0 if play.charges is None else play.charges),
+        "game": cells.text([game.name or "custom" for game in games], by_round),
+        "payoffs": cells.text([f"[{game}]" for game in games], by_round),
+        "simulated": cells.of(play.simulated),
+    }
 
 
 def _numbers(count: int) -> NDArray[np.object_]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from analysis.errors import InputError
@@ -19,13 +19,13 @@ _BY_FILE = ("session", "stage", "treatment", "group", "player")
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    game: Schedule | None
-    stage_games: dict[str, Schedule]
-    columns: dict[str, str]  # an empty name switches the role off
-    choice_one: str | None
-    part: str | None
-    encoding: str | None
-    skip_broken: bool
+    game: Schedule | None = None
+    stage_games: dict[str, Schedule] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)  # an empty name switches the role off
+    choice_one: str | None = None
+    part: str | None = None
+    encoding: str | None = None
+    skip_broken: bool = False
 
     def picks(self, name: str) -> bool:
         """Whether `part` names this sheet or app."""

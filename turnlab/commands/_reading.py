@@ -1,12 +1,14 @@
 """The arguments and options of every command that reads data.
 
-Declare them as `files: Files, game: GameOption = None, columns: ColumnsOption = None,
-choice_one: ChoiceOneOption = None, part: PartOption = None, encoding: EncodingOption = None,
-skip_broken: SkipBrokenOption = False`, and pass them on to `read`.
+A command declares `files: Files` and `reading: Options`, is decorated with `with_options`, and calls
+`read(files, **reading)`.
 """
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     from analysis.play import Dataset
 
 _PANEL = "Reading options (turnlab's own files need none)"
+
+Options = dict[str, Any]
 
 Files = Annotated[
     list[Path],
@@ -74,12 +78,12 @@ SkipBrokenOption = Annotated[
 def read(
     files: list[Path],
     *,
-    game: str | None = None,
-    columns: list[str] | None = None,
-    choice_one: str | None = None,
-    part: str | None = None,
-    encoding: str | None = None,
-    skip_broken: bool = False,
+    game: GameOption = None,
+    columns: ColumnsOption = None,
+    choice_one: ChoiceOneOption = None,
+    part: PartOption = None,
+    encoding: EncodingOption = None,
+    skip_broken: SkipBrokenOption = False,
 ) -> "Dataset":
     """Load the files, and say on standard error what was assumed, doubted and left out."""
     from analysis.reading import load
@@ -97,3 +101,18 @@ def read(
         for note in notes:
             typer.echo(f"{kind}: {note}", err=True)
     return data
+
+
+def with_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options of `read`, which it receives together as `reading`."""
+    options = [each for each in inspect.signature(read).parameters.values() if each.kind is each.KEYWORD_ONLY]
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        reading = {each.name: given.pop(each.name, each.default) for each in options}
+        command(**given, reading=reading)
+
+    run.__signature__ = inspect.Signature([*own, *options])  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in [*own, *options]}
+    return run

@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from analysis import Game, InputError, load
-from analysis.reading import sources
+from analysis.reading.formats import sources
 from tests.analysis.reading.samples import CHOICES, by_group, contents, long_table, refusal
 
 GAME = "0.5,3000.25/-1000,-2"

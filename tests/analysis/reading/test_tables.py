@@ -9,7 +9,7 @@ import typer
 from typer.testing import CliRunner
 
 from analysis import Play, Schedule, load, simulate
-from analysis.play import as_dataset
+from analysis.reading import as_dataset
 from analysis.saving import write_csv
 from tests.analysis.reading.samples import CHOICES, GAME, by_group, contents, export, long_table
 from turnlab.commands import _reading
@@ -86,16 +86,9 @@ def test_a_dataset_shows_its_notes_and_keeps_text_as_text():
 
 
 def test_the_command_line_options_reach_the_reader_and_notes_go_to_standard_error(saved):
-    def count(
-        files: _reading.Files,
-        game: _reading.GameOption = None,
-        columns: _reading.ColumnsOption = None,
-        choice_one: _reading.ChoiceOneOption = None,
-        skip_broken: _reading.SkipBrokenOption = False,
-    ):
-        data = _reading.read(
-            files, game=game, columns=columns, choice_one=choice_one, skip_broken=skip_broken
-        )
+    @_reading.with_options
+    def count(files: _reading.Files, *, reading: _reading.Options):
+        data = _reading.read(files, **reading)
         print(data.plays[0].schedule, by_group(data))
 
     app = typer.Typer()

@@ -5,20 +5,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.play import Play
-from analysis.reading.context import Reading, codes, column, keys
-from analysis.reading.layout import Layout
-from analysis.reading.schedules import Schedules
+from analysis.reading.plays.extents import Extents
+from analysis.reading.plays.rows import Reading, codes, column, keys
+from analysis.reading.plays.schedules import Schedules
 from analysis.reading.table import Column, Ints, combined, kinds
 
 
 def build_plays(
-    rows: pd.DataFrame, layout: Layout, schedules: Schedules, reading: Reading
+    rows: pd.DataFrame, extents: Extents, schedules: Schedules, reading: Reading
 ) -> tuple[Play, ...]:
-    groups = rows.iloc[layout.starts].assign(
-        schedule=_numbered(schedules, len(layout.starts)), rounds=layout.rounds
+    groups = rows.iloc[extents.starts].assign(
+        schedule=_numbered(schedules, len(extents.starts)), rounds=extents.rounds
     )
-    groups["treatment"] = _treatments(rows, groups, layout, reading).categorical()
-    groups["shortfall"] = layout.rounds.max() - layout.rounds
+    groups["treatment"] = _treatments(rows, groups, extents, reading).categorical()
+    groups["shortfall"] = extents.rounds.max() - extents.rounds
     alike = keys(groups, "stage", "schedule", "treatment", "simulated", "shortfall")
     order = np.argsort(alike, kind="stable")
     texts = {
@@ -27,7 +27,7 @@ def build_plays(
     games = list(schedules)
     plays = []
     for members in np.split(order, np.flatnonzero(np.diff(alike[order])) + 1):
-        at, first = layout.cells(members), groups.iloc[int(members[0])]
+        at, first = extents.cells(members), groups.iloc[int(members[0])]
         sessions = texts["session"][codes(rows, "session")[at[:, 0, 0]]]
         chosen_by, advice, charges = (rows[name].to_numpy()[at] for name in ("chosen_by", "advice", "charge"))
         plays.append(
@@ -55,7 +55,7 @@ def _numbered(schedules: Schedules, groups: int) -> Ints:
     return numbers
 
 
-def _treatments(rows: pd.DataFrame, groups: pd.DataFrame, layout: Layout, reading: Reading) -> Column:
+def _treatments(rows: pd.DataFrame, groups: pd.DataFrame, extents: Extents, reading: Reading) -> Column:
     """The export's label, and whatever else differs between groups of the same game."""
     labels: NDArray[np.object_] = groups["treatment"].to_numpy(object)
     exported = reading.whose(groups, lambda origin: origin.is_export)
@@ -72,9 +72,9 @@ def _treatments(rows: pd.DataFrame, groups: pd.DataFrame, layout: Layout, readin
     if exported.any():
         for shown in "table", "others", "history":
             labels = extended(np.where(groups[f"show_{shown}"], "", f"no_{shown}"), games)
-        labels = extended(_agents(rows, layout), combined(games, pd.factorize(labels)[0]))
+        labels = extended(_agents(rows, extents), combined(games, pd.factorize(labels)[0]))
         stages = combined(games, codes(groups, "stage"))
-        labels = extended(_experience(rows, layout), stages)
+        labels = extended(_experience(rows, extents), stages)
         same_so_far = combined(stages, pd.factorize(labels)[0])
         labels = extended(groups["config"].to_numpy(str), same_so_far)
         if changed := sorted(set(labels) - set(groups["treatment"])):
@@ -86,17 +86,17 @@ def _treatments(rows: pd.DataFrame, groups: pd.DataFrame, layout: Layout, readin
     return Column(each, list(distinct))
 
 
-def _agents(rows: pd.DataFrame, layout: Layout) -> NDArray[np.str_]:
+def _agents(rows: pd.DataFrame, extents: Extents) -> NDArray[np.str_]:
     """The kinds that played from round 1. An agent that replaces a drop-out is no treatment."""
     kinds = rows["agent"].to_numpy(object)
-    seats = (kinds[start : start + size] for start, size in zip(layout.starts, layout.players, strict=True))
+    seats = (kinds[start : start + size] for start, size in zip(extents.starts, extents.players, strict=True))
     return np.array(["+".join(sorted(filter(None, own))) for own in seats])
 
 
-def _experience(rows: pd.DataFrame, layout: Layout) -> NDArray[np.str_]:
+def _experience(rows: pd.DataFrame, extents: Extents) -> NDArray[np.str_]:
     """Judged by people: an agent is neither experienced nor new."""
     people, experienced = codes(rows, "chosen_by") != 2, rows["experienced"].to_numpy()
     some, newcomers = (
-        np.logical_or.reduceat(people & flag, layout.starts) for flag in (experienced, ~experienced)
+        np.logical_or.reduceat(people & flag, extents.starts) for flag in (experienced, ~experienced)
     )
     return np.where(some, np.where(newcomers, "mixed_experience", "experienced"), "")

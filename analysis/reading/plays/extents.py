@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.reading.context import GROUP_KEY, Reading, Row, codes, keys, spread, subset
+from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, keys, spread, subset
 from analysis.reading.table import Ints
 from analysis.wording import counted
 
 
 @dataclass(frozen=True)
-class Layout:
+class Extents:
     """For each group of rows that are sorted by group, round and player: its first row and its shape."""
 
     starts: Ints
@@ -19,7 +19,7 @@ class Layout:
     rounds: Ints
 
     @classmethod
-    def of(cls, rows: pd.DataFrame) -> "Layout":
+    def of(cls, rows: pd.DataFrame) -> "Extents":
         sizes = np.bincount(keys(rows, *GROUP_KEY))
         starts, numbers = np.cumsum(sizes) - sizes, codes(rows, "round")
         rounds = numbers[starts + sizes - 1] - numbers[starts] + 1
@@ -34,9 +34,9 @@ class Layout:
         return self.starts[groups][:, None, None] + np.arange(rounds * players).reshape(rounds, players)
 
 
-def note_lengths(rows: pd.DataFrame, layout: Layout, reading: Reading) -> None:
+def note_lengths(rows: pd.DataFrame, extents: Extents, reading: Reading) -> None:
     """Where groups are shorter than their like, either the export says why or the file may be cut off."""
-    groups = rows.iloc[layout.starts].assign(rounds=layout.rounds, players=layout.players)
+    groups = rows.iloc[extents.starts].assign(rounds=extents.rounds, players=extents.players)
     for status, words in ("playing", "still playing at the time of the export"), ("ended", "ended early"):
         if (found := groups["status"].map(str.lower) == status).any():
             count, names = reading.group_names(groups[found], _length)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.reading.cells import label
-from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
 from analysis.reading.options import EACH_FILE
+from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
 from analysis.wording import counted, listed, quoted
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analysis.reading.context import GROUP_KEY, Reading, codes, column, keys, spread, subset
+from analysis.reading.plays.rows import GROUP_KEY, Reading, codes, column, keys, spread, subset
 from analysis.reading.table import Column, combined, kinds
 from analysis.wording import counted
 

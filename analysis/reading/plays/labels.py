@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.reading.cells import key, label, natural_order
-from analysis.reading.context import Reading, Row, column
+from analysis.reading.plays.rows import Reading, Row, column
 from analysis.wording import counted, listed, quoted
 
 # Usual labels as `key` spells them: choice 1, then choice 2.

@@ -12,12 +12,12 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.reading.cells import clean
-from analysis.reading.decoding import as_utf8
-from analysis.reading.delimited import read_delimited
+from analysis.reading.formats.decoding import as_utf8
+from analysis.reading.formats.delimited import read_delimited
+from analysis.reading.formats.workbooks import SIGNATURES, read_workbook
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
-from analysis.reading.workbooks import SIGNATURES, read_workbook
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 10_000_000

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.reading.cells import folded, natural_order
-from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
+from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
 from analysis.wording import counted, listed, quoted
 

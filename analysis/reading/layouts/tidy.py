@@ -17,10 +17,10 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.reading import cells
+from analysis.reading.layouts.columns import find_roles, is_export, no_decisions
 from analysis.reading.names import NAMES, is_otree
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
-from analysis.reading.roles import find_roles, is_export, no_decisions
 from analysis.reading.table import Column, Ints, Mask, Table
 from analysis.wording import counted, listed, quoted
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread
+from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
 from analysis.reading.table import Column, kinds
 from analysis.wording import listed, quoted
 

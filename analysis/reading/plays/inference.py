@@ -7,8 +7,8 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.games import NAMED_GAMES, Game
-from analysis.reading.choices import Labels
-from analysis.reading.context import Reading, codes, keys, subset
+from analysis.reading.plays.labels import Labels
+from analysis.reading.plays.rows import Reading, codes, keys, subset
 from analysis.reading.table import Ints, combined, kinds
 from analysis.wording import counted, listed, quoted
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
+from analysis.reading.layouts.tidy import Origin
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
-from analysis.reading.rows import Origin
 from analysis.reading.table import Column, Ints, Mask, combined
 from analysis.wording import counted, listed
 

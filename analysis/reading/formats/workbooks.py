@@ -11,7 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
 from analysis.errors import InputError
 from analysis.reading.cells import clean
-from analysis.reading.delimited import HEADER_WITHIN, read_delimited
+from analysis.reading.formats.delimited import HEADER_WITHIN, read_delimited
 from analysis.reading.names import WIDE, likeness
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options

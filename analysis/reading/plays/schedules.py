@@ -8,8 +8,8 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.games import Game
 from analysis.reading.cells import label
-from analysis.reading.context import GROUP_KEY, Reading, Row, codes, column, keys, spread
-from analysis.reading.layout import Layout
+from analysis.reading.plays.extents import Extents
+from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
 from analysis.reading.table import kinds
 from analysis.schedule import Schedule
 from analysis.wording import listed, quoted
@@ -51,11 +51,11 @@ def check_sizes(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return reading.reject(rows, wrong, explain)
 
 
-def known_schedules(rows: pd.DataFrame, layout: Layout, reading: Reading) -> Schedules:
+def known_schedules(rows: pd.DataFrame, extents: Extents, reading: Reading) -> Schedules:
     given, recorded = _given(rows, reading), _recorded(rows, reading)
-    stages = codes(rows, "stage_value")[layout.starts].tolist()
+    stages = codes(rows, "stage_value")[extents.starts].tolist()
     alike = defaultdict(list)
-    for group, kind in enumerate(zip(stages, _phases(rows, layout), strict=True)):
+    for group, kind in enumerate(zip(stages, _phases(rows, extents), strict=True)):
         alike[kind].append(group)
     known: Schedules = {}
     for (stage, phases), groups in alike.items():
@@ -66,21 +66,21 @@ def known_schedules(rows: pd.DataFrame, layout: Layout, reading: Reading) -> Sch
     return known
 
 
-def _phases(rows: pd.DataFrame, layout: Layout) -> list[Phases]:
-    groups, texts = layout.by_row(np.arange(len(layout.starts))), codes(rows, "game")
+def _phases(rows: pd.DataFrame, extents: Extents) -> list[Phases]:
+    groups, texts = extents.by_row(np.arange(len(extents.starts))), codes(rows, "game")
     changes = np.flatnonzero((np.diff(groups, prepend=-1) != 0) | (np.diff(texts, prepend=-1) != 0))
     groups = groups[changes]
-    firsts = (changes - layout.starts[groups]) // layout.players[groups] + 1
-    found: list[list[tuple[int, int]]] = [[] for _ in layout.starts]
+    firsts = (changes - extents.starts[groups]) // extents.players[groups] + 1
+    found: list[list[tuple[int, int]]] = [[] for _ in extents.starts]
     for group, first, text in zip(groups.tolist(), firsts.tolist(), texts[changes].tolist(), strict=True):
         found[group].append((first, text))
     # A group that stopped early was still under the schedule that the rest of its session saw to the end.
-    sessions = keys(rows.iloc[layout.starts], "session", "stage").tolist()
+    sessions = keys(rows.iloc[extents.starts], "session", "stage").tolist()
     longest: dict[int, list[tuple[int, int]]] = {}
     for session, own in zip(sessions, found, strict=True):
         longest[session] = max(longest.get(session, own), own, key=len)
     phases = []
-    for session, own, rounds in zip(sessions, found, layout.rounds.tolist(), strict=True):
+    for session, own, rounds in zip(sessions, found, extents.rounds.tolist(), strict=True):
         full = longest[session]
         is_part = len(own) < len(full) and full[: len(own)] == own and full[len(own)][0] > rounds
         phases.append(tuple(full if is_part else own))

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.games import Game
-from analysis.reading.choices import Labels
-from analysis.reading.context import Reading, codes, subset
-from analysis.reading.inference import explaining_column, infer_games
-from analysis.reading.layout import Layout
-from analysis.reading.schedules import Schedules, known_schedules
+from analysis.reading.plays.extents import Extents
+from analysis.reading.plays.inference import explaining_column, infer_games
+from analysis.reading.plays.labels import Labels
+from analysis.reading.plays.rows import Reading, codes, subset
+from analysis.reading.plays.schedules import Schedules, known_schedules
 from analysis.reading.table import Ints, Mask
 from analysis.schedule import Schedule
 from analysis.wording import counted, listed, quoted
@@ -27,14 +27,14 @@ class _Fit:
     wrong: Mask
 
 
-def settle_games(rows: pd.DataFrame, layout: Layout, labels: Labels, reading: Reading) -> Schedules:
+def settle_games(rows: pd.DataFrame, extents: Extents, labels: Labels, reading: Reading) -> Schedules:
     """Also settles `choice`, where only the payoffs tell which label is choice 1."""
     choices, foreign = codes(rows, "choice"), ~reading.whose(rows, lambda origin: origin.is_own)
-    rows["unit"] = layout.by_row(np.arange(len(layout.starts), dtype=np.int32))
-    rows["n1"] = _n1(choices, layout)
-    known = known_schedules(rows, layout, reading)
-    fit = _fit(choices, rows, layout, known)
-    other = _fit(np.where(foreign, 3 - choices, choices), rows, layout, known) if foreign.any() else fit
+    rows["unit"] = extents.by_row(np.arange(len(extents.starts), dtype=np.int32))
+    rows["n1"] = _n1(choices, extents)
+    known = known_schedules(rows, extents, reading)
+    fit = _fit(choices, rows, extents, known)
+    other = _fit(np.where(foreign, 3 - choices, choices), rows, extents, known) if foreign.any() else fit
     unknown = np.isnan(fit.expected)
     inferred = infer_games(subset(rows, unknown), labels, reading) if unknown.any() else []
     checked = foreign & ~unknown & rows["payoff"].notna().to_numpy()
@@ -52,7 +52,7 @@ def settle_games(rows: pd.DataFrame, layout: Layout, labels: Labels, reading: Re
         )
     if swap:
         labels, fit, other = labels.swapped(), other, fit
-        rows["choice"], rows["n1"] = fit.choices, _n1(fit.choices, layout)
+        rows["choice"], rows["n1"] = fit.choices, _n1(fit.choices, extents)
     if labels.basis != "option" and not labels.are_plain():
         reading.notes.assumptions.add(f"{labels}, {reason}. --choice-one changes that.")
     for groups, found, who in inferred:
@@ -66,17 +66,17 @@ def settle_games(rows: pd.DataFrame, layout: Layout, labels: Labels, reading: Re
     return known
 
 
-def _n1(choices: Ints, layout: Layout) -> Ints:
-    sizes = np.repeat(layout.players, layout.rounds)
+def _n1(choices: Ints, extents: Extents) -> Ints:
+    sizes = np.repeat(extents.players, extents.rounds)
     return np.repeat(np.add.reduceat(choices == 1, np.cumsum(sizes) - sizes, dtype=np.int32), sizes)
 
 
-def _fit(choices: Ints, rows: pd.DataFrame, layout: Layout, known: Schedules) -> _Fit:
-    expected, n1 = np.full(len(rows), np.nan), _n1(choices, layout)
+def _fit(choices: Ints, rows: pd.DataFrame, extents: Extents, known: Schedules) -> _Fit:
+    expected, n1 = np.full(len(rows), np.nan), _n1(choices, extents)
     for schedule, members in known.items():
         tables, groups = np.stack([game.table() for game in schedule.games]), np.array(members)
-        for rounds in np.unique(layout.rounds[groups]):
-            at = layout.cells(groups[layout.rounds[groups] == rounds])
+        for rounds in np.unique(extents.rounds[groups]):
+            at = extents.cells(groups[extents.rounds[groups] == rounds])
             expected[at] = tables[schedule.index(rounds)[:, None], choices[at] - 1, n1[at]]
     # Loose enough for payoffs that were once stored as 32-bit floats.
     wrong = np.abs(rows["payoff"].to_numpy() - expected) > 1e-6 * np.abs(expected) + 1e-12
