@@ -26,6 +26,9 @@ NAMED_GAMES = {
     "pd_alternating": "0,-300/500,-200",
 }
 _TABLE_HELP = "Write the payoffs of choice 1, a slash, then those of choice 2, as in 0,300/-100,-200."
+_ROUTES_HELP = "Routes are written as C1=900 D1=300 C2=100 D2=100, where route i pays Ci - Di·Ni."
+_TERM = re.compile(r"(\w+)\s*=\s*([^\s=]+?)(?:\s*,\s*(?=[a-z])|\s+|$)", re.IGNORECASE)
+MAX_PLAYERS = 10_000  # in one group
 _DECIMAL = re.compile(r"[+-]?(\d{1,30}\.?\d{0,60}|\.\d{1,60})([eE][+-]?\d{1,2})?")
 
 
@@ -72,8 +75,11 @@ class Game:
         object.__setattr__(self, "name", name or next(known, ""))
 
     @classmethod
-    def parse(cls, game: Game | str) -> Game:
-        """A game from its name, or from a table such as `0,300/-100,-200` (square brackets allowed)."""
+    def parse(cls, game: Game | str, players: int | None = None) -> Game:
+        """A game from its name, a table such as `0,300/-100,-200` (square brackets allowed), or routes.
+
+        Routes such as `C1=900 D1=300 C2=100 D2=100` are for `players`, unless they add their own `N=4`.
+        """
         if isinstance(game, Game):
             return game
         if not isinstance(game, str):
@@ -82,6 +88,8 @@ class Game:
                 f"Game([0, 300], [-100, -200]), not {type(game).__name__}."
             )
         text = game.strip()
+        if "=" in text:
+            return cls._from_routes(text, players)
         rows = NAMED_GAMES.get(text.lower(), text).removeprefix("[").removesuffix("]").split("/")
         if len(rows) != 2:
             close = get_close_matches(text.lower(), NAMED_GAMES, n=1)
@@ -91,6 +99,23 @@ class Game:
             return cls(rows[0].split(","), rows[1].split(","))
         except InputError as error:
             raise InputError(f"The payoff table {text[:80]!r} is broken. {error} {_TABLE_HELP}") from None
+
+    @classmethod
+    def _from_routes(cls, text: str, players: int | None) -> Game:
+        found = _TERM.findall(text)
+        terms = {name.lower(): value for name, value in found}
+        if _TERM.sub("", text) or len(terms) < len(found) or set(terms) - {"n"} != {"c1", "d1", "c2", "d2"}:
+            raise InputError(f"{text[:80]!r} must give each of C1, D1, C2 and D2 once. {_ROUTES_HELP}")
+        size = terms.pop("n", players)
+        if size is None:
+            raise InputError(f"The routes {text[:80]!r} fit any group size. Add the players, as in N=4.")
+        try:
+            size = whole_number("N", int(size) if str(size).isdecimal() else size, 2)
+            if size > MAX_PLAYERS:
+                raise InputError(f"A group may have {MAX_PLAYERS:,} players at most.")
+            return cls.route_choice(size, **terms)
+        except InputError as error:
+            raise InputError(f"The routes {text[:80]!r} are broken. {error} {_ROUTES_HELP}") from None
 
     @classmethod
     def route_choice(cls, players: int, c1: Number, d1: Number, c2: Number, d2: Number) -> Game:

@@ -35,15 +35,18 @@ class Schedule:
             raise InputError("All games of a schedule must be for the same number of players.")
 
     @classmethod
-    def parse(cls, game: GameLike) -> Schedule:
-        """From a game, one game for each round, or text such as `1: route_choice_2; 51: 0,100/0,-200`."""
+    def parse(cls, game: GameLike, players: int | None = None) -> Schedule:
+        """From a game, one game for each round, or text such as `1: route_choice_2; 51: 0,100/0,-200`.
+
+        `players` is the group size for games that are given as routes.
+        """
         if isinstance(game, Schedule):
             return game
         if isinstance(game, str) and ":" in game:
-            return cls(tuple(_phase(part) for part in game.split(";") if part.strip()))
+            return cls(tuple(_phase(part, players) for part in game.split(";") if part.strip()))
         if isinstance(game, str) or not isinstance(game, Sequence):
-            return cls(((1, Game.parse(game)),))
-        return cls._merged(enumerate(map(Game.parse, game), start=1))
+            return cls(((1, Game.parse(game, players)),))
+        return cls._merged(enumerate((Game.parse(each, players) for each in game), start=1))
 
     @classmethod
     def cycle(cls, games: Sequence[Game | str], every: int, rounds: int) -> Schedule:
@@ -95,8 +98,8 @@ class Schedule:
 GameLike = Schedule | Game | str | Sequence[Game | str]
 
 
-def _phase(text: str) -> tuple[int, Game]:
+def _phase(text: str, players: int | None) -> tuple[int, Game]:
     first, _, game = text.partition(":")
     if not first.strip().isdecimal():
         raise InputError(f"{text.strip()[:80]!r} must be a round, a colon and a game: '51: route_choice_2'.")
-    return int(first), Game.parse(game)
+    return int(first), Game.parse(game, players)

@@ -19,7 +19,8 @@ def game(
     game: Annotated[
         str | None,
         typer.Argument(
-            help="A name such as route_choice_2, or a payoff table such as 0,300/-100,-200. "
+            help="A name such as route_choice_2, a payoff table such as 0,300/-100,-200, or routes such as "
+            "'C1=900 D1=300 C2=100 D2=100' with --drivers. "
             "Leave it out to list the named games and the 12 ordinal ones."
         ),
     ] = None,
@@ -42,7 +43,9 @@ def game(
     route2: Annotated[str | None, typer.Option(help="The same: 10,60,6", rich_help_panel=_ROADS)] = None,
 ) -> None:
     """Show a game's equilibria, optimum and class, and whether taking turns pays."""
-    if (drivers, route1, route2) != (None, None, None):
+    if game is not None and "=" in game and (route1, route2) == (None, None):
+        text, facts = _describe(Game.parse(game, drivers), stages, change_rate)
+    elif (drivers, route1, route2) != (None, None, None):
         if game is not None or drivers is None or route1 is None or route2 is None:
             raise InputError("Give either GAME, or all three of --drivers, --route1 and --route2.")
         text, facts = _describe(_from_roads(drivers, route1, route2), stages, change_rate)
