@@ -48,7 +48,9 @@ class Gate:
             await self._socket(scope, receive, send)
         elif (body := await _whole_body(receive)) is None:
             await PlainTextResponse("This request is too large.", 413)(scope, receive, send)
-        elif scope["path"].startswith("/turnlab/") or downloads.is_ours(scope):
+        elif scope["path"].startswith(("/turnlab/", *getattr(seats, "PREFIXES", ()))) or downloads.is_ours(
+            scope
+        ):
             scope["router"] = scope["app"].router  # for links to oTree's pages
             await self._ours(scope, _replay(body, receive), send)
         else:
