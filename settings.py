@@ -1,4 +1,4 @@
-"""oTree's settings. docs/settings.md explains every field of a session config."""
+"""oTree's settings. docs/reference/settings.md explains every field of a session config."""
 
 from os import environ
 
@@ -15,6 +15,9 @@ SESSION_CONFIGS = [
     preset("route_choice_guidance"),
     preset("route_choice_changing"),
     preset("route_choice_solo"),
+    preset("route_choice_online"),
+    preset("route_choice_paper_2"),
+    preset("route_choice_paper_4"),
 ]
 
 SESSION_CONFIG_DEFAULTS = {

@@ -4,6 +4,19 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
+
+
+class Pay(NamedTuple):
+    """What one person is owed."""
+
+    points: Fraction  # those that count for pay
+    fee: Decimal
+    bonus: Decimal  # for the points
+    waiting: Decimal
+    compensation: Decimal  # for rounds lost by another's leaving
+    other: Decimal  # from the session's other apps
+    total: Decimal
 
 
 @dataclass(frozen=True)
@@ -15,16 +28,16 @@ class Tariff:
 
     @property
     def show_up_fee(self) -> Decimal:
-        return self._money(self.fee)
+        return self.money(self.fee)
 
     def bonus(self, points: Fraction) -> Decimal:
         """Never negative, so that losses do not cut into the show-up fee."""
-        return self._money(max(points, Fraction()) * self.rate)
+        return self.money(max(points, Fraction()) * self.rate)
 
     def pay(self, points: Fraction) -> Decimal:
         return self.show_up_fee + self.bonus(points)
 
-    def _money(self, amount: Fraction) -> Decimal:
+    def money(self, amount: Fraction) -> Decimal:
         """Halves round up, in the participant's favour."""
         return Decimal(math.floor(amount * 10**self.places + Fraction(1, 2))).scaleb(-self.places)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from turnlab.config import FIELDS, Config, unknown_field
+from turnlab.config import FIELDS, Config, checked, unknown_field
 from turnlab.design import Design
 
 APPS = ("route_choice", "prisoners_dilemma")
@@ -50,11 +50,13 @@ def preset(preset_name: str, /, **changes: Any) -> dict[str, Any]:
     for name, value in config.items():
         if name in FIELDS and FIELDS[name].type is float and type(value) is int:
             config[name] = float(value)
+        elif name == "match_lengths":
+            config[name] = checked(name, value)
     return {"num_demo_participants": one_group(config)} | config
 
 
 def one_group(config: dict[str, Any]) -> int:
     """The fewest people who can play this session config."""
     with suppress(InputError):  # a bad value is refused when a session is created, where the form can mend it
-        return Design(Config.read(config)).last_stage.people
+        return Design(Config.read(config)).matching_size
     return 1

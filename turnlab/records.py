@@ -21,6 +21,7 @@ class Opened(NamedTuple):
     places: int
     demo: bool
     versions: dict[str, str]
+    questions: Any = None  # the study's own, as they were when the session was made
 
 
 class Reconfigured(NamedTuple):
@@ -30,10 +31,56 @@ class Reconfigured(NamedTuple):
     config: dict[str, Any]
 
 
+class Admitted(NamedTuple):
+    """A person took a seat. A number beyond the session's first size adds one."""
+
+    at: float
+    person: int
+
+
+class Reached(NamedTuple):
+    at: float
+    person: int
+    step: str  # "consented" or "passed_quiz"
+
+
+class FailedQuiz(NamedTuple):
+    at: float
+    person: int
+
+
+class Noted(NamedTuple):
+    """What a person's browser has reported since the last such record."""
+
+    at: float
+    person: int
+    reloads: int
+    hidden_seconds: float
+
+
+class Earned(NamedTuple):
+    at: float
+    person: int
+    amount: str  # all that the session's other apps have paid them
+
+
 class Arrived(NamedTuple):
+    """A person begins to wait for a game."""
+
     at: float
     person: int
     stage: int
+    match: int = 1
+
+
+class Gathered(NamedTuple):
+    """A matching group: its people play all their matches with one another."""
+
+    at: float
+    people: list[int]
+    agents: list[str]  # they stand in for people who did not come
+    hint: bool
+    green: bool
 
 
 class Formed(NamedTuple):
@@ -45,6 +92,16 @@ class Formed(NamedTuple):
     hint: bool
     green: bool
     by: str  # "lab" or "experimenter"
+    match: int = 1
+
+
+class SatOut(NamedTuple):
+    """A person has no group for a match of so many rounds, because others have left."""
+
+    at: float
+    person: int
+    match: int
+    rounds: int
 
 
 class Chose(NamedTuple):
@@ -62,7 +119,7 @@ class Left(NamedTuple):
 
     at: float
     person: int
-    cause: str  # "declined", "left_over", "gave_up", "dismissed", "missed" or "replaced"
+    cause: str  # a key of `engine.outcomes.OUTCOME_OF`
     agent: str | None = None
 
 
@@ -71,7 +128,7 @@ class Ended(NamedTuple):
 
     at: float
     group: int
-    cause: str  # "experimenter" or "dropout"
+    cause: str  # "experimenter", "dropout" or "withdrew"
 
 
 class Paused(NamedTuple):
@@ -84,5 +141,37 @@ class Resumed(NamedTuple):
     group: int | None
 
 
-Record = Opened | Reconfigured | Arrived | Formed | Chose | Left | Ended | Paused | Resumed
+class Held(NamedTuple):
+    """The host keeps everyone at the instructions."""
+
+    at: float
+
+
+class Released(NamedTuple):
+    at: float
+
+
+class Said(NamedTuple):
+    """A message from the host."""
+
+    at: float
+    person: int | None  # None is everyone
+    text: str
+
+
+class Called(NamedTuple):
+    """A person asks for the host's help."""
+
+    at: float
+    person: int
+
+
+class Answered(NamedTuple):
+    at: float
+    person: int
+
+
+Personal = Admitted | Reached | FailedQuiz | Noted | Earned | Called | Answered
+Hosting = Opened | Reconfigured | Paused | Resumed | Held | Released | Said
+Record = Personal | Hosting | Arrived | Gathered | Formed | SatOut | Chose | Left | Ended
 KINDS: dict[str, type[Record]] = {kind.__name__: kind for kind in get_args(Record)}

@@ -51,7 +51,7 @@ def test_the_demo_of_a_changed_preset_has_one_whole_group():
         ),
         {"group_size": 3},
         {"hint": "perhaps"},
-        {"language": "fr"},
+        {"language": "../fr"},
         {"participation_fee": -1},
         {"real_world_currency_per_point": float("inf")},
         {"continue_chance": 1},

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from fractions import Fraction
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
@@ -94,6 +94,9 @@ class Hall(RuleBasedStateMachine):
     @rule()
     def restart(self):
         self.room.restart()
+        for each in self.room.session.people.values():
+            if each.present:
+                self.send(events.Hello(each.number, each.page))
 
     @rule(
         event=st.one_of(
@@ -162,4 +165,6 @@ class Hall(RuleBasedStateMachine):
 
 
 TestHall = Hall.TestCase
-TestHall.settings = settings(derandomize=True, max_examples=60, stateful_step_count=30, deadline=None)
+TestHall.settings = settings(
+    derandomize=True, max_examples=60, stateful_step_count=30, deadline=None, phases=[Phase.generate]
+)

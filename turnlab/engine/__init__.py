@@ -4,7 +4,7 @@ Records are the truth. The caller stores them before it sends any message, and `
 state from them. An event that is late, repeated or out of turn makes no record.
 """
 
-from turnlab.engine import events, interventions, matching, rounds
+from turnlab.engine import attendance, events, interventions, matching, rounds, timers
 from turnlab.engine.state import Session
 from turnlab.engine.step import Step
 from turnlab.engine.views import View, view
@@ -18,17 +18,20 @@ def handle(session: Session, event: events.Event, now: float) -> tuple[list[Reco
         case events.Choose():
             rounds.choose(step, event)
         case events.Hello():
-            matching.greet(step, event)
+            attendance.greet(step, event)
         case events.Goodbye():
             session.people[event.person].present = False
         case events.Leave():
-            matching.leave(step, event)
+            attendance.leave(step, event)
         case events.Tick():
-            rounds.enforce_deadlines(step)
-            matching.enforce_lobby_limit(step)
+            timers.enforce(step)
+        case events.Stall():
+            timers.stall(step, event.seconds)
+        case _ if isinstance(event, events.Attendance):
+            attendance.note(step, event)
         case _:
             interventions.intervene(step, event)
-    if step.may_regroup:
+    while step.moved:
         matching.regroup(step)
     told = (session.people[number] for number in step.told)
     return step.records, {person.number: view(session, person, now) for person in told if person.present}

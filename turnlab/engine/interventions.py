@@ -3,10 +3,12 @@
 from analysis.errors import InputError
 from turnlab.config import AGENTS
 from turnlab.design import PRACTICE
-from turnlab.engine import events, matching, rounds
+from turnlab.engine import events, leaving, matching
 from turnlab.engine.group import Group, Person
 from turnlab.engine.step import Step
-from turnlab.records import Ended, Paused, Reconfigured, Resumed
+from turnlab.records import Answered, Ended, Held, Paused, Reconfigured, Released, Resumed, Said
+
+_LONGEST_MESSAGE = 1000
 
 
 def intervene(step: Step, event: events.Intervention) -> None:
@@ -17,19 +19,16 @@ def intervene(step: Step, event: events.Intervention) -> None:
             group = _running_group(step, event.group)
             step.record(Ended(step.now, group.index, "experimenter"))
             step.tell(group.people)
-            step.may_regroup = True
+            step.move(group.people)
         case events.HandOver():
-            person = _person(step, event.person)
-            if not person.playing or person.playing.stage == PRACTICE:
-                raise InputError(f"P{person.number} holds no seat in a running game.")
-            rounds.release(step, person.playing, [person], "replaced", _agent(event.agent))
+            _hand_over(step, _person(step, event.person), _agent(step, event.agent))
         case events.StartWithAgents():
-            _start_with_agents(step, _person(step, event.person), _agent(event.agent))
+            _start_with_agents(step, _person(step, event.person), _agent(step, event.agent))
         case events.Dismiss():
             person = _person(step, event.person)
-            if not matching.can_go_home(step.session, person):
+            if not leaving.can_go_home(step.session, person):
                 raise InputError(f"P{person.number} is playing, or has finished.")
-            matching.send_home(step, person, "dismissed")
+            leaving.send_home(step, person, "dismissed")
         case events.Reconfigure():
             changes = {
                 key: value
@@ -38,6 +37,27 @@ def intervene(step: Step, event: events.Intervention) -> None:
             }
             if changes:
                 step.record(Reconfigured(step.now, changes))
+        case events.Hold() | events.Release():
+            if step.session.held != isinstance(event, events.Hold):
+                step.record(Released(step.now) if step.session.held else Held(step.now))
+        case events.Say():
+            if not 0 < len(text := event.text.strip()) <= _LONGEST_MESSAGE:
+                raise InputError(f"A message needs from 1 to {_LONGEST_MESSAGE:,} characters.")
+            step.record(
+                Said(step.now, None if event.person is None else _person(step, event.person).number, text)
+            )
+        case events.AnswerHelp():
+            if _person(step, event.person).calling is not None:
+                step.record(Answered(step.now, event.person))
+
+
+def _hand_over(step: Step, person: Person, agent: str) -> None:
+    if person.playing and person.playing.stage != PRACTICE:
+        leaving.release(step, person.playing, [person], "replaced", agent)
+    elif person.matching_group and not step.session.has_finished(person):
+        leaving.send_home(step, person, "replaced", agent)
+    else:
+        raise InputError(f"P{person.number} holds no seat in a running game.")
 
 
 def _set_pause(step: Step, index: int | None, paused: bool) -> None:
@@ -51,6 +71,11 @@ def _start_with_agents(step: Step, person: Person, agent: str) -> None:
     session = step.session
     if not (number := matching.waiting_for(person)):
         raise InputError(f"P{person.number} is not waiting for a group.")
+    if person.matching_group:
+        raise InputError(
+            f"P{person.number} waits for the rest of their matching group. "
+            "Dismiss whoever holds it up, or hand their seat to an agent."
+        )
     stage = session.design.stages[number]
     if plan := matching.planned_group(session, stage, person):
         people = [member for member in plan if number in member.arrived]
@@ -59,7 +84,6 @@ def _start_with_agents(step: Step, person: Person, agent: str) -> None:
         pool = [other for other in waiting if not matching.planned_group(session, stage, other)]
         people = matching.best_match(session, stage, pool, around=person)
     matching.form(step, stage, people if person in people else [person], stand_in=agent)
-    step.may_regroup = True
 
 
 def _running_group(step: Step, index: int) -> Group:
@@ -74,7 +98,9 @@ def _person(step: Step, number: int) -> Person:
     return step.session.people[number]
 
 
-def _agent(kind: str) -> str:
+def _agent(step: Step, kind: str) -> str:
+    if not step.session.config.tell_agents:
+        raise InputError("No agent can take a seat, because people were not told that one may (tell_agents).")
     if kind not in AGENTS:
         raise InputError(f"An agent is one of {', '.join(AGENTS)}.")
     return kind

@@ -1,119 +1,101 @@
-"""The lobby: who plays with whom, and who is sent home.
+"""The lobby: who plays with whom, and who is left over.
 
 With fixed grouping, a planned group starts when all of it has arrived. Those whose plan fell through, and
-everybody under grouping by arrival, are matched among the people who are connected right now.
+everybody under grouping by arrival, are matched among the people whose page has just answered.
 """
 
 from collections import Counter
 
-from turnlab.design import PRACTICE, Stage
-from turnlab.engine import treatments
-from turnlab.engine.events import Hello, Leave
-from turnlab.engine.group import Person
+from turnlab.design import Stage
+from turnlab.engine import leaving, matches, treatments
+from turnlab.engine.group import MatchingGroup, Person, ReadyCheck
 from turnlab.engine.state import Session
 from turnlab.engine.step import Step
-from turnlab.records import Arrived, Ended, Formed, Left
+from turnlab.records import Formed, Gathered
 
-
-def greet(step: Step, event: Hello) -> None:
-    session, config = step.session, step.session.config
-    person = session.people[event.person]
-    first = session.design.first_stage(person.number)
-    too_early = event.stage > first and not session.is_done(person, event.stage - 1)
-    if too_early or not (session.takes_part(person, event.stage) or person.left):
-        return
-    # A tab that was left open on an earlier stage must not turn the page back.
-    person.present, person.page = True, max(person.page, event.stage)
-    step.tell([person])
-    if person.left or person.playing or event.stage in person.groups:
-        return
-    if event.stage not in person.arrived:
-        if config.practice_rounds and event.stage == first:
-            if PRACTICE not in person.groups:
-                _start_practice(step, person)
-                return
-            if not event.start:
-                return
-        step.record(Arrived(step.now, person.number, event.stage))
-    step.may_regroup = True
-
-
-def _start_practice(step: Step, person: Person) -> None:
-    config = step.session.config
-    agents = ["learner"] * (step.session.stage_of(person, PRACTICE).players - 1)
-    hint, green = False, config.green_feedback and not config.vary_green
-    step.record(
-        Formed(step.now, PRACTICE, [person.number], agents, config.practice_rounds, hint, green, "lab")
-    )
-
-
-def leave(step: Step, event: Leave) -> None:
-    session = step.session
-    person = session.people[event.person]
-    step.tell([person])
-    allowed = event.cause != "gave_up" or (session.config.grouping == "arrival" and waiting_for(person))
-    if allowed and can_go_home(session, person):
-        send_home(step, person, event.cause)
-
-
-def can_go_home(session: Session, person: Person) -> bool:
-    """Somebody with a game still ahead, whom no other person is playing with."""
-    return (
-        not person.left
-        and session.design.last_stage.number not in person.groups
-        and (not person.playing or person.playing.stage == PRACTICE)
-    )
-
-
-def send_home(step: Step, person: Person, cause: str) -> None:
-    if practice := person.playing:
-        step.record(Ended(step.now, practice.index, "experimenter"))
-    step.record(Left(step.now, person.number, cause))
-    step.tell([person])
-    step.may_regroup = True
+_FRESH_SECONDS = 2.0  # a page that has been silent for longer is asked before it is matched
+can_go_home = leaving.can_go_home
 
 
 def waiting_for(person: Person) -> int | None:
-    """The stage for which the person waits in the lobby."""
-    return next((stage for stage in person.arrived if stage not in person.groups and not person.left), None)
-
-
-def enforce_lobby_limit(step: Step) -> None:
-    session = step.session
-    if not session.config.lobby_seconds or session.paused:
-        return
-    for person in session.people.values():
-        if stage := waiting_for(person):
-            # Waiting for a group that still plays the stage before is part of the design.
-            earlier = session.groups_in(stage - 1) if stage > 1 else []
-            busy_until = [group.opened_at if group.over else step.now for group in earlier]
-            since = max(person.arrived[stage], session.clock_start, *busy_until)
-            if step.now >= since + session.config.lobby_seconds:
-                send_home(step, person, "left_over")
+    """The stage for which the person waits."""
+    return person.waiting or None
 
 
 def regroup(step: Step) -> None:
+    """Start every game that the people who have moved make possible."""
     session = step.session
+    moved, step.moved = step.moved, {}
+    companies: dict[MatchingGroup, list[Person]] = {}
+    for person in moved:
+        if person.matching_group:
+            companies.setdefault(person.matching_group, []).append(person)
+        elif person.waiting:
+            _queue(step, session.design.stages[person.waiting], person)
+    for company, people in companies.items():
+        matches.advance(step, company, people)
     for stage in session.design.stages.values():
-        pool = []
-        for person in _unseated(session, stage):
-            if stage.number in person.groups:
-                continue
-            if not (plan := planned_group(session, stage, person)):
-                pool.append(person)
-            elif all(stage.number in member.arrived for member in plan):
-                form(step, stage, plan)
-        while _seats_filled(session, stage, match := best_match(session, stage, pool)) == stage.people:
-            form(step, stage, match)
-            pool = [person for person in pool if person not in match]
-        rest = _unseated(session, stage)
-        if _seats_filled(session, stage, rest) < stage.people or all(
-            _is_ready(person, stage) for person in rest
-        ):
-            # Nobody else can come. Those still busy with an earlier stage or practice finish it first.
-            for person in rest:
+        _match_lobby(step, stage)
+        if _is_hopeless(session, stage):
+            # Those still busy with an earlier stage or practice finish it first.
+            for person in list(session.unseated[stage.number]):
                 if not person.playing and _has_played_or_is_new(session, person, stage):
-                    send_home(step, person, "left_over")
+                    leaving.send_home(step, person, "left_over")
+
+
+def _queue(step: Step, stage: Stage, person: Person) -> None:
+    lobby = step.session.lobby[stage.number]
+    lobby.pop(person, None)
+    if person.check:
+        if not person.check.missing:
+            form(step, stage, person.check.people)
+    elif not (plan := planned_group(step.session, stage, person)):
+        lobby[person] = None
+    elif all(member.waiting == stage.number for member in plan):
+        _propose(step, stage, plan)
+
+
+def _match_lobby(step: Step, stage: Stage) -> None:
+    """Whoever cannot be matched now leaves the index, and gets their place back with their next word."""
+    session = step.session
+    lobby, size = session.lobby[stage.number], session.design.starting_size(stage.number)
+    while len(lobby) >= (size if stage.number == 1 else 1):
+        for person in list(lobby):
+            if not person.present or person.pinged or planned_group(session, stage, person):
+                del lobby[person]
+        if _seats_filled(session, stage, match := best_match(session, stage, list(lobby))) < size:
+            return
+        # A connection can be dead without having closed. A tab in the background still answers at once.
+        if silent := [person for person in match if step.now - person.heard > _FRESH_SECONDS]:
+            for person in silent:
+                person.pinged = True
+            step.tell(silent)
+        else:
+            _propose(step, stage, match)
+
+
+def _propose(step: Step, stage: Stage, people: list[Person]) -> None:
+    session = step.session
+    if not session.config.ready_seconds or len(people) == 1:
+        form(step, stage, people)
+        return
+    check = ReadyCheck(people, set(people))
+    for person in people:
+        person.check, person.asked = check, step.now
+        session.lobby[stage.number].pop(person, None)
+        session.alarms.set(person)
+    step.tell(people)
+
+
+def _is_hopeless(session: Session, stage: Stage) -> bool:
+    """Whether those who have no group yet can never make one."""
+    rest, size = session.unseated[stage.number], session.design.starting_size(stage.number)
+    if session.completed < session.config.completed_groups:
+        return False
+    if len(rest) < size and _seats_filled(session, stage, list(rest)) < size:
+        return True
+    all_here = stage.number > 1 and all(_is_ready(person, stage) and not person.check for person in rest)
+    return all_here and _seats_filled(session, stage, best_match(session, stage, list(rest))) < size
 
 
 def planned_group(session: Session, stage: Stage, person: Person) -> list[Person]:
@@ -129,9 +111,9 @@ def best_match(
 ) -> list[Person]:
     """The fullest group that the ready people of the pool make, earliest arrivals first."""
     ready = [person for person in pool if _is_ready(person, stage) or person is around]
-    ready.sort(key=lambda person: (person is not around, person.arrived[stage.number]))
+    ready.sort(key=lambda person: (person is not around, not person.returned, person.arrived[stage.number]))
     if stage.number == 1:
-        return ready[: stage.people]
+        return ready[: session.design.starting_size(1)]
     # Those who played together stay together, and merge only with others under the same conditions.
     newcomers = [person for person in ready if 1 not in person.groups][: stage.newcomers]
     teams = dict.fromkeys(person.groups[1] for person in ready if 1 in person.groups)
@@ -151,14 +133,22 @@ def best_match(
 def form(step: Step, stage: Stage, people: list[Person], stand_in: str | None = None) -> None:
     """Start a game. `stand_in` is the agent for any seat that stays empty."""
     session = step.session
-    empty = stage.people - len(people)
-    stand_ins = _stand_ins(session, stage, people) + ([stand_in] * empty if stand_in else [])
-    agents = [*stage.agents, *stand_ins[:empty]]
+    for person in people:
+        leaving.call_off_check(step, person)
+        person.returned = False
+        step.move(session.planned_with(person) if stand_in or stage.number > 1 else ())
+    empty = session.design.starting_size(stage.number) - len(people)
+    stand_ins = (_stand_ins(session, stage, people) + ([stand_in] * empty if stand_in else []))[:empty]
     hint, green = treatments.conditions(session, stage.number, people)
-    numbers, rounds = sorted(person.number for person in people), treatments.length(session, stage.number)
-    by = "experimenter" if stand_in else "lab"
-    step.record(Formed(step.now, stage.number, numbers, agents, rounds, hint, green, by))
+    numbers, by = sorted(person.number for person in people), "experimenter" if stand_in else "lab"
+    if session.design.has_matching_groups:
+        step.record(Gathered(step.now, numbers, stand_ins, hint, green))
+        matches.advance(step, session.matching_groups[-1], [], by)
+    else:
+        agents, rounds = [*stage.agents, *stand_ins], treatments.length(session, stage.number)
+        step.record(Formed(step.now, stage.number, numbers, agents, rounds, hint, green, by))
     step.tell(people)
+    step.move(people)
 
 
 def _stand_ins(session: Session, stage: Stage, people: list[Person]) -> list[str]:
@@ -173,15 +163,6 @@ def _stand_ins(session: Session, stage: Stage, people: list[Person]) -> list[str
 
 def _seats_filled(session: Session, stage: Stage, people: list[Person]) -> int:
     return len(people) + len(_stand_ins(session, stage, people))
-
-
-def _unseated(session: Session, stage: Stage) -> list[Person]:
-    people = session.people.values()
-    return [
-        person
-        for person in people
-        if stage.number not in person.groups and session.takes_part(person, stage.number)
-    ]
 
 
 def _is_ready(person: Person, stage: Stage) -> bool:

@@ -1,31 +1,20 @@
-"""A session in memory. Apart from who is connected, it changes only by applying a record."""
+"""A session in memory, and what can be asked of it. Apart from pages and timers, only records change it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from fractions import Fraction
 from random import Random
 
 from analysis.games import exact
 from turnlab import records
-from turnlab.config import Config
-from turnlab.design import PRACTICE, Design, Stage
-from turnlab.engine.group import Group, Person, Seat
-from turnlab.pay import Tariff
+from turnlab.design import PRACTICE
+from turnlab.engine import outcomes
+from turnlab.engine.group import Group, Person
+from turnlab.engine.history import History
+from turnlab.pay import Pay, Tariff
+
+_SHORTEST_BREAK = 15.0  # seconds to read a match's last result, however short the rounds' deadline
 
 
-class Session:
-    def __init__(self, opened: records.Opened) -> None:
-        self.opened = opened
-        self.code = opened.code
-        self.config = Config.read(opened.config)
-        self.design = Design(self.config)
-        start = Fraction(self.config.starting_points)
-        self.people = {number: Person(number, start) for number in range(1, opened.participants + 1)}
-        self.groups: list[Group] = []
-        self.paused = False
-        self.clock_start = opened.at  # no timer counts from before it
-        self.length = 1  # records so far
-
+class Session(History):
     @classmethod
     def replay(cls, log: Iterable[records.Record], now: float = 0.0) -> "Session":
         """Timers start afresh at `now`: nobody loses a round to an outage."""
@@ -38,87 +27,129 @@ class Session:
         session.clock_start = max(session.clock_start, now)
         return session
 
-    @property
-    def tariff(self) -> Tariff:
-        fee, rate = self.config.participation_fee, self.config.real_world_currency_per_point
-        return Tariff(exact(fee), exact(rate), self.opened.currency, self.opened.places)
-
     def random(self, *purpose: object) -> Random:
         """A generator of its own for each use, so that a restart changes no draw."""
         return Random("/".join(map(str, (self.config.seed, *purpose))))
-
-    def stage_of(self, person: Person, stage: int) -> Stage:
-        """Practice uses the game of the person's first stage."""
-        return self.design.stages[self.design.first_stage(person.number) if stage == PRACTICE else stage]
 
     def takes_part(self, person: Person, stage: int) -> bool:
         planned = self.design.first_stage(person.number) <= stage <= len(self.design.stages)
         return stage in person.groups or (planned and not person.left)
 
+    def planned_with(self, person: Person) -> list[Person]:
+        """The person's block under fixed grouping, and else only they."""
+        if self.config.grouping != "fixed":
+            return [person]
+        numbers = self.design.planned_group(person.number, len(self.design.stages))
+        return [self.people[number] for number in numbers if number in self.people]
+
     def is_done(self, person: Person, stage: int) -> bool:
-        return bool(person.left) or (stage in person.groups and person.groups[stage].over)
+        played = stage in person.groups and person.groups[stage].over
+        return bool(person.left) or (played and person.match == self.config.matches)
 
     def has_finished(self, person: Person) -> bool:
         return self.is_done(person, len(self.design.stages))
+
+    def is_between_matches(self, person: Person) -> bool:
+        """They have the last result before them, and have not asked for the next match."""
+        busy = person.waiting or person.playing or self.has_finished(person)
+        return person.matching_group is not None and not busy
 
     def is_paused(self, group: Group) -> bool:
         return self.paused or group.paused
 
     def groups_in(self, stage: int) -> list[Group]:
-        return [group for group in self.groups if group.stage == stage]
+        return self._by_stage[stage]
 
     def running(self) -> Iterator[Group]:
-        return (group for group in self.groups if not group.over)
+        return iter(self._running)
+
+    def messages(self, person: Person) -> list[records.Said]:
+        return [said for said in self.said if said.person in (None, person.number)]
+
+    @property
+    def completed(self) -> int:
+        """The groups, or matching groups, that have played to the end with all their members."""
+        return len(self.quota.through) // self.design.matching_size
+
+    def vacancies(self) -> int:
+        """How many more people to let in now."""
+        if wanted := self.config.completed_groups * self.design.matching_size:
+            return max(0, wanted - len(self.quota.on_course))
+        return len(self._free)
+
+    def reached(self, person: Person) -> str:
+        return "completed" if self.outcome(person) == "finished" else person.reached
+
+    def outcome(self, person: Person) -> str:
+        """One of `config.OUTCOMES`, or empty while they take part."""
+        return outcomes.outcome(person) if self.has_finished(person) else ""
+
+    def link(self, person: Person) -> str:
+        return self.design.links.get(self.outcome(person), "")
+
+    @property
+    def tariff(self) -> Tariff:
+        fee, rate = self.config.participation_fee, self.config.real_world_currency_per_point
+        return Tariff(exact(fee), exact(rate), self.opened.currency, self.opened.places)
+
+    def pay(self, person: Person) -> Pay:
+        """All that they are owed. Before they have an outcome, it is what they have earned so far."""
+        outcome = self.outcome(person)
+        rule = getattr(self.config, f"{outcome or 'finished'}_pay")
+        # A log from before there were outcomes does not say who has consented.
+        if "finished_pay" in self.opened.config and person.left in ("", "timed_out", "turned_away"):
+            rule = rule if person.has_reached("consented") or person.other else "nothing"
+        return outcomes.pay(self.config, self.tariff, person, rule, self.paid_match(person))
+
+    def paid_match(self, person: Person) -> int | None:
+        """The match that is drawn for pay, if only one is paid.
+
+        A match that the host took from them is not drawn. One that they walked away from is, or leaving
+        after a good match would pay.
+        """
+        if self.config.pay_matches == "all" or not person.matching_group or self.config.matches == 1:
+            return None
+        order = list(range(1, self.config.matches + 1))
+        self.random("paid", person.matching_group.number).shuffle(order)
+        had = {game.match for game in person.games} | person.lost.keys()
+        return next(match for match in order if match in had or person.left in ("withdrew", "missed"))
+
+    @property
+    def unattended(self) -> bool:
+        """Whether seats are given out and taken back with no host, so that timers must run unwatched."""
+        return bool(self.config.completed_groups or self.config.intro_seconds)
+
+    @property
+    def has_timers(self) -> bool:
+        config = self.config
+        return any((config.round_seconds, config.lobby_seconds, config.ready_seconds, config.intro_seconds))
 
     def deadline(self, group: Group) -> float | None:
-        if not self.config.round_seconds or group.stage == PRACTICE or self.is_paused(group):
+        if group.over or group.stage == PRACTICE or self.is_paused(group):
             return None
-        return max(group.opened_at, self.clock_start) + self.config.round_seconds
+        return self._after(group.opened_at, self.config.round_seconds)
 
-    def apply(self, record: records.Record) -> None:
-        self.length += 1
-        match record:
-            case records.Chose():
-                self.groups[record.group].add(record)
-            case records.Arrived():
-                self.people[record.person].arrived[record.stage] = record.at
-            case records.Formed():
-                self._form(record)
-            case records.Left():
-                person = self.people[record.person]
-                if group := person.playing:
-                    seat = group.seat_of(person)
-                    group.seats[seat].agent = record.agent
-                    group.pending.pop(seat, None)  # it would change their pay after they have seen it
-                person.left = record.cause
-            case records.Ended():
-                self.groups[record.group].ended = record.cause
-                self.groups[record.group].pending.clear()
-            case records.Paused(group=None):
-                self.paused = True
-            case records.Paused(group=int(index)):
-                self.groups[index].paused = True
-            case records.Resumed(group=None):
-                self.paused, self.clock_start = False, record.at
-            case records.Resumed(group=int(index)):
-                self.groups[index].paused, self.groups[index].opened_at = False, record.at
-            case records.Reconfigured():
-                self.config = replace(self.config, **record.config)
+    def lobby_deadline(self, person: Person, now: float) -> float | None:
+        if not person.waiting or person.matching_group:
+            return None
+        since = person.since
+        if person.waiting > 1:  # waiting for a group that still plays the stage before is part of the design
+            busy = any(group.stage == 1 for group in self._running)
+            since = now if busy else max(since, self._first_stage_ended)
+        return self._after(since, self.config.lobby_seconds)
 
-    def _form(self, formed: records.Formed) -> None:
-        people = [self.people[number] for number in formed.people]
-        group = Group(
-            index=len(self.groups),
-            stage=formed.stage,
-            number=len(self.groups_in(formed.stage)) + 1,
-            seats=[Seat(person) for person in people] + [Seat(None, agent) for agent in formed.agents],
-            schedule=self.stage_of(people[0], formed.stage).schedule(formed.rounds),
-            guidance=self.design.guidance,
-            rounds=formed.rounds,
-            hint=formed.hint,
-            green=formed.green,
-            opened_at=formed.at,
-        )
-        self.groups.append(group)
-        for person in people:
-            person.groups[formed.stage] = group
+    def own_deadline(self, person: Person, now: float) -> float | None:
+        """When the person's time runs out, wherever they are outside a game."""
+        config = self.config
+        if self.is_between_matches(person):
+            patience = config.round_seconds * config.max_misses
+            return self._after(person.since, patience and max(patience, _SHORTEST_BREAK))
+        if person.admitted and not (person.arrived or person.left or self.held):
+            return self._after(person.since, config.intro_seconds)
+        deadlines = [self.lobby_deadline(person, now)]
+        if person.check and person in person.check.missing:
+            deadlines.append(self._after(person.asked, config.ready_seconds))
+        return min((deadline for deadline in deadlines if deadline is not None), default=None)
+
+    def _after(self, start: float, seconds: float) -> float | None:
+        return max(start, self.clock_start) + seconds if seconds and not self.paused else None

@@ -13,7 +13,7 @@ class Step:
         self.now = now
         self.records: list[Record] = []
         self.told: set[int] = set()  # whose view to send
-        self.may_regroup = False
+        self.moved: dict[Person, None] = {}  # for whom a game may now start, or have become impossible
 
     def record(self, record: Record) -> None:
         self.session.apply(record)
@@ -21,3 +21,7 @@ class Step:
 
     def tell(self, people: Iterable[Person]) -> None:
         self.told.update(person.number for person in people)
+
+    def move(self, people: Iterable[Person]) -> None:
+        """Only these are looked at again, so that an event costs the same in a session of any size."""
+        self.moved.update(dict.fromkeys(people))

@@ -9,6 +9,7 @@ from typing import Any
 
 from turnlab.briefing.conditions import conditions
 from turnlab.design import PRACTICE
+from turnlab.engine import leaving, outcomes
 from turnlab.engine.group import Group, Person
 from turnlab.engine.state import Session
 from turnlab.wording import Wording
@@ -18,34 +19,67 @@ HISTORY_ROUNDS = 10
 
 
 def view(session: Session, person: Person, now: float) -> View:
-    """`phase` is lobby, choose, wait, paused or over."""
-    group = person.groups.get(person.page)
-    if (
-        not group
-        and person.page not in person.arrived
-        and person.page == session.design.first_stage(person.number)
-    ):
+    """`phase` is lobby, ready, choose, wait, paused, between (two matches) or over."""
+    config, group = session.config, person.groups.get(person.page)
+    if not group and not person.arrived:
         group = person.groups.get(PRACTICE)
     shown: View = {"stage": group.stage if group else person.page, "total": _number(person.points)}
-    if person.left and (not group or group.stage == PRACTICE or person.left in ("missed", "replaced")):
+    if config.matches > 1 and shown["stage"] != PRACTICE:
+        shown |= {"match": person.match + bool(person.waiting), "matches": config.matches}
+        if config.pay_matches == "random":  # a sum over matches would not be anybody's pay
+            shown["total"] = _number(outcomes.match_points(person, shown["match"]))
+    played_out = group and group.over and group.stage != PRACTICE and person.left == "left_over"
+    if person.left and not played_out:
         return shown | {"phase": "over", "cause": person.left}
-    if not group:
-        return shown | {"phase": "lobby"}
+    if not group or person.waiting == group.stage != PRACTICE:
+        return shown | _waiting(session, person, now)
 
     seat = group.seat_of(person)
-    known_end = group.stage == PRACTICE or not session.config.continue_chance
+    known_end = group.stage == PRACTICE or (config.tell_rounds and not config.continue_chance)
     shown["rounds"] = group.rounds if known_end else None
     shown["agents"] = sum(1 for other in group.seats if other.agent)
     if group.history:
         shown["last"] = _result(session, group, group.round - 1, seat)
-        if session.config.show_history:
+        if config.show_history:
             recent = range(max(1, group.round - HISTORY_ROUNDS), group.round)
             shown["history"] = [_result(session, group, round, seat) for round in recent]
     if group.over:
-        return shown | {"phase": "over", "cause": group.ended or "complete", "round": group.round - 1}
+        return shown | _after_game(session, group, person, now)
     if group.round == 1:
         shown["briefing"] = briefing(session, group, person)
     return shown | _open_round(session, group, seat, now)
+
+
+def _waiting(session: Session, person: Person, now: float) -> View:
+    asked = person.check and person in person.check.missing
+    flags = {
+        "ping": person.pinged,
+        "confirmed": person.check and not asked,
+        "returned": person.returned and not person.check,
+        "may_leave": leaving.may_give_up(session, person),
+        "sitting_out": person.match and person.games[-1].match < person.match,
+    }
+    shown: View = {"phase": "ready" if asked else "lobby"} | {name: True for name in flags if flags[name]}
+    # In a later stage the lobby's limit counts only once the earlier games are over, so it is not promised.
+    promised = asked or person.waiting == 1
+    return shown | _countdown(session.own_deadline(person, now) if promised else None, now)
+
+
+def _after_game(session: Session, group: Group, person: Person, now: float) -> View:
+    deserted = group.ended in outcomes.DESERTED or group.match < person.match
+    cause = "dropout" if deserted else group.ended or "complete"
+    shown: View = {"phase": "over", "cause": cause, "round": group.round - 1}
+    if group.matching_group and session.config.matches > 1:
+        shown |= {"match": group.match, "match_points": _number(outcomes.match_points(person, group.match))}
+        if session.config.pay_matches == "random":
+            shown["total"] = shown["match_points"]
+    if session.is_between_matches(person):
+        shown |= {"phase": "between"} | _countdown(session.own_deadline(person, now), now)
+    return shown
+
+
+def _countdown(deadline: float | None, now: float) -> View:
+    return {} if deadline is None else {"ms_left": max(0, int((deadline - now) * 1000))}
 
 
 def _open_round(session: Session, group: Group, seat: int, now: float) -> View:
@@ -64,9 +98,7 @@ def _open_round(session: Session, group: Group, seat: int, now: float) -> View:
     if advice := group.advice(round, seat):
         shown["advice"] = advice
         shown["charge"] = _number(group.guidance[game].charge(advice, 3 - advice))
-    if (deadline := session.deadline(group)) is not None:
-        shown["ms_left"] = max(0, int((deadline - now) * 1000))
-    return shown
+    return shown | _countdown(session.deadline(group), now)
 
 
 def briefing(session: Session, group: Group, person: Person) -> list[str]:

@@ -1,0 +1,66 @@
+"""What happens when a time runs out."""
+
+from turnlab.engine import leaving, matches, rounds
+from turnlab.engine.group import Group, Person
+from turnlab.engine.step import Step
+
+# A page in view speaks every few seconds, and one in a throttled background tab once a minute.
+_IN_VIEW_SECONDS = 10
+_IN_BACKGROUND_SECONDS = 90
+
+
+def enforce(step: Step) -> None:
+    session, now = step.session, step.now
+    if session.paused:
+        return
+    for timed in session.alarms.ringing(now):
+        deadline = session.deadline(timed) if isinstance(timed, Group) else session.own_deadline(timed, now)
+        if deadline is None:
+            continue
+        session.alarms.set(timed, deadline)
+        if now < deadline:
+            continue
+        if isinstance(timed, Group):
+            _miss_round(step, timed)
+        else:
+            _run_out(step, timed)
+
+
+def stall(step: Step, seconds: float) -> None:
+    session = step.session
+    if session.has_timers and not session.paused:
+        session.excuse(seconds, step.now)
+        for timed in session.alarms:  # their pages have counted on
+            step.tell(timed.people if isinstance(timed, Group) else [timed])
+
+
+def _miss_round(step: Step, group: Group) -> None:
+    session = step.session
+    rounds.time_out(step, group)
+    limit = session.config.max_misses
+    dropouts = [seat.person for seat in group.seats if seat.person and seat.misses >= limit]
+    if dropouts and not group.over:
+        leaving.release(step, group, dropouts, "missed", leaving.stand_in(session, dropouts[0]))
+    elif group.over:  # they must not hold up a new partner
+        for person in dropouts:
+            if session.is_between_matches(person):
+                leaving.send_home(step, person, "missed", leaving.stand_in(session, person))
+
+
+def _run_out(step: Step, person: Person) -> None:
+    session, now = step.session, step.now
+    lobby_deadline = session.lobby_deadline(person, now)
+    if session.is_between_matches(person):
+        if person.present and now - person.heard < _IN_VIEW_SECONDS:
+            matches.go_on(step, person)
+        else:
+            leaving.send_home(step, person, "missed", leaving.stand_in(session, person))
+    elif lobby_deadline is not None and now >= lobby_deadline:
+        there = person.present and now - person.heard < _IN_BACKGROUND_SECONDS
+        leaving.send_home(step, person, "left_over" if there or not session.unattended else "timed_out")
+    else:
+        silent = (
+            [each for each in person.check.people if each in person.check.missing] if person.check else []
+        )
+        for each in silent or [person]:
+            leaving.send_home(step, each, "timed_out")
