@@ -83,7 +83,7 @@ def test_instructions_follow_the_settings():
 def test_the_offered_files_change_nothing_until_a_text_is_uncommented(tmp_path):
     offer_to_edit(tmp_path)
     path = tmp_path / "wording" / "route_choice.de.toml"
-    assert study_texts(tmp_path, "route_choice", "de") == default_texts("route_choice", "de")
+    assert Wording.for_study(tmp_path, "route_choice", "de").texts == default_texts("route_choice", "de")
     edited = re.sub(r"(?m)^# (\w+ = )", r"\1", path.read_text("utf-8")).replace("Autobahn", "Schnellstraße")
     for encoding in ("utf-8", "utf-8-sig", "utf-16"):
         path.write_text(edited, encoding)

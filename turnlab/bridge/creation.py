@@ -1,4 +1,4 @@
-"""Creating a session: check everything first, and leave nothing half made. And deleting one."""
+"""Creating a session: check everything first, and leave nothing half made."""
 
 import platform
 import secrets
@@ -28,7 +28,6 @@ from turnlab.wording.files import study_texts
 _create_session = otree.session.create_session
 _receive_form = consumers.WSCreateSession.post_receive_json
 _respond = consumers.WSCreateSession.send_response_to_browser
-_delete = consumers.WSDeleteSessions.post_receive_json
 _REFUSED = "CreateSessionInvalidArgs"
 
 
@@ -36,7 +35,6 @@ def install() -> None:
     otree.session.create_session = rest.create_session = create_session
     consumers.WSCreateSession.post_receive_json = _check_form
     consumers.WSCreateSession.send_response_to_browser = _respond_plainly
-    consumers.WSDeleteSessions.post_receive_json = _delete_and_forget
 
 
 def app_of(config: Mapping[str, Any]) -> str | None:
@@ -161,9 +159,3 @@ async def _respond_plainly(consumer: Any, response: dict[str, Any]) -> None:
     if _REFUSED in response.get("traceback", ""):
         response = response | {"traceback": " "}  # oTree's page shows an error only if it has one
     await _respond(consumer, response)
-
-
-async def _delete_and_forget(consumer: Any, codes: list[str]) -> None:
-    """Play in a session that only memory still holds would fail the commits that it shares with others."""
-    runtime.lab.forget(codes)
-    await _delete(consumer, codes)

@@ -25,8 +25,8 @@ class Consent(GuardedPage):
     @staticmethod
     def vars_for_template(player: Player) -> Context:
         visit, words = Visit.with_words(player)
-        text = words.html("consent.text", fee=words.money(visit.session.tariff.show_up_fee))
-        return visit.context(words, "consent.title", paragraphs=text.split("\n\n"))
+        text = words.paragraph("consent.text", fee=words.money(visit.session.tariff.show_up_fee))
+        return visit.context(words, "consent.title", text=text)
 
     @staticmethod
     def before_next_page(player: Player, timeout_happened: bool) -> None:

@@ -1,46 +1,79 @@
 """Everything that participants read: the shared texts, the app's, and the study's own changes."""
 
-import re
 from decimal import Decimal
 from fractions import Fraction
 from html import escape
+from pathlib import Path
 
-from analysis.games import format_number
 from turnlab.records import Opened
-from turnlab.wording.files import PLACEHOLDER, default_texts
+from turnlab.wording import files, markup
+from turnlab.wording.numbers import Numbers
+
+_ISOLATED = "\N{LEFT-TO-RIGHT ISOLATE}{}\N{POP DIRECTIONAL ISOLATE}"
+
+
+class Html(str):
+    """A value for a blank that is HTML already. Any other value is escaped."""
 
 
 class Wording:
-    """The texts that a session was opened with. They are plain text, in which **this** is bold."""
+    """The texts that a session was opened with."""
 
     def __init__(self, opened: Opened) -> None:
-        self._currency = opened.currency
-        # A session stored by an earlier release lacks the texts that were added since.
-        self.texts = default_texts(opened.app, opened.config["language"]) | opened.wording
+        self.language: str = opened.config["language"].replace("_", "-")
+        stored = dict(opened.wording)
+        # A session of the first release has no such list, and none of its texts is Markdown.
+        self._plain = set(stored.pop(files.PLAIN).split() if files.PLAIN in stored else stored)
+        self.untranslated = stored.pop(files.UNTRANSLATED, "").split()
+        # It also lacks the texts that were added since.
+        self.texts = files.default_texts(opened.app, self.language) | stored
+        self.numbers = Numbers(self.language, self.texts[files.DECIMAL], opened.currency, opened.places)
+        self.texts[files.DECIMAL] = self.numbers.decimal
+        self.direction = self.numbers.locale.text_direction
+        self._against_the_flow = set(self.untranslated if self.direction == "rtl" else ())
 
-    def text(self, key: str, **values: object) -> str:
-        return PLACEHOLDER.sub(lambda found: self._shown(values.get(found[1], found[0])), self.texts[key])
+    @classmethod
+    def for_study(
+        cls, study: Path | None, app: str, language: str, currency: str = "", places: int = 2
+    ) -> "Wording":
+        """The texts that a session would get now. Raises InputError if the study's file is broken."""
+        texts = files.study_texts(study, app, language)
+        return cls(Opened(0.0, "", app, "", 0, {"language": language}, texts, currency, places, False, {}))
 
     def html(self, key: str, **values: object) -> str:
-        return re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", escape(self.text(key, **values)))
+        """Blanks are filled in last, so that a value is never taken for markup."""
+        html = (markup.plain if key in self._plain else markup.markdown)(self.texts[key])
+        if "{" in html:
+            html = files.PLACEHOLDER.sub(lambda found: self._shown(values.get(found[1], found[0])), html)
+        if key not in self._against_the_flow:
+            return html
+        # English among right-to-left text would have its full stop at the wrong end.
+        return html.replace("<p>", '<p dir="ltr">') if html.startswith("<p>") else _ISOLATED.format(html)
+
+    def text(self, key: str, **values: object) -> str:
+        return markup.as_text(self.html(key, **values))
+
+    def paragraph(self, *keys: str, **values: object) -> str:
+        return markup.paragraph(*(self.html(key, **values) for key in keys))
 
     def sections(self) -> dict[str, dict[str, str]]:
         """All texts as HTML, for templates."""
-        sections: dict[str, dict[str, str]] = {}
-        for key in self.texts:
-            section, name = key.split(".")
-            sections.setdefault(section, {})[name] = self.html(key)
-        return sections
+        return files.by_section({key: self.html(key) for key in self.texts})
+
+    def for_script(self, *prefixes: str) -> dict[str, str]:
+        """Without markup, and with their blanks."""
+        return {key: self.text(key) for key in self.texts if key.startswith(prefixes)}
 
     def choice(self, choice: int) -> str:
-        return self.texts["choice.one" if choice == 1 else "choice.two"]
+        return self.text("choice.one" if choice == 1 else "choice.two")
 
-    def number(self, value: Fraction | Decimal) -> str:
-        digits = format_number(value) if isinstance(value, Fraction) else format(value, "f")
-        return digits.replace(".", self.texts["format.decimal"])
+    def number(self, value: Fraction | Decimal | int) -> str:
+        return self.numbers.number(value)
 
     def money(self, amount: Decimal) -> str:
-        return f"{self.number(amount)}\N{NO-BREAK SPACE}{self._currency}"
+        return self.numbers.money(amount)
 
     def _shown(self, value: object) -> str:
-        return self.number(value) if isinstance(value, Fraction) else str(value)
+        if isinstance(value, Html):
+            return value
+        return escape(self.number(value) if isinstance(value, Fraction | int) else str(value))

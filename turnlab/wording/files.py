@@ -2,82 +2,164 @@
 
 import json
 import re
-import tomllib
-from codecs import BOM_UTF16_BE, BOM_UTF16_LE
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
 from analysis.errors import InputError
-from turnlab.config import LANGUAGES
 from turnlab.presets import APPS, app_folder
+from turnlab.wording.source import Source
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
-_HOW_TO = """\
+SHIPPED = ("en", "de")
+DECIMAL = "format.decimal"
+TO_TRANSLATE = "# to translate"
+# A session stores these two lists of names among its texts.
+PLAIN, UNTRANSLATED = "about.plain", "about.untranslated"
+HOW_TO = """\
 # To change a text for this study, remove the # before it and edit it. New sessions use the change.
-# Words in {braces} are filled in, **this** is bold, and \\n\\n starts a new paragraph of the consent.
 """
+MARKUP = """\
+# Words in {braces} are filled in. Texts are Markdown: **bold**, [a link](https://example.org), and,
+# in a text of several lines between three quotes, paragraphs and lists.
+"""
+# The first release began its files with this, and their texts are not Markdown.
+_PLAIN_MARKUP = (
+    "# Words in {braces} are filled in, **this** is bold, and \\n\\n starts a new paragraph of the consent."
+)
+
+
+def tag(language: str) -> str:
+    """pt_BR and pt-br are one language."""
+    return language.lower().replace("_", "-")
+
+
+def is_shipped(language: str) -> bool:
+    return tag(language).partition("-")[0] in SHIPPED
 
 
 @cache
 def default_texts(app: str, language: str) -> dict[str, str]:
-    """Keyed `section.name`."""
-    shared, own = (
-        folder / f"{language}.toml" for folder in (Path(__file__).parent, app_folder(app) / "wording")
-    )
-    parts = [_read(part) for part in sorted(shared.parent.glob(f"{language}.*.toml"))]
-    return _read(shared) | {key: text for part in parts for key, text in part.items()} | _read(own)
+    """Keyed `section.name`. A language that is not shipped gets the English texts."""
+    if language not in SHIPPED:
+        base = tag(language).partition("-")[0]
+        return default_texts(app, base if base in SHIPPED else "en") | {DECIMAL: ""}
+    here = Path(__file__).parent
+    paths = [here / f"{language}.toml", *sorted(here.glob(f"{language}.*.toml"))]
+    paths.append(app_folder(app) / "wording" / f"{language}.toml")
+    return {key: text for path in paths for key, text in texts_in(Source(path)).items()}
+
+
+def study_file(study: Path | None, app: str, language: str) -> Path | None:
+    """The language's own file, or else that of the language of which it is a variety."""
+    files = _files(study, app)
+    return files.get(tag(language)) or files.get(tag(language).partition("-")[0])
+
+
+def languages(study: Path | None, app: str) -> list[str]:
+    return list(dict.fromkeys([*SHIPPED, *_files(study, app)]))
 
 
 def study_texts(study: Path | None, app: str, language: str) -> dict[str, str]:
+    """All the texts of a new session, and what it must remember about them."""
     defaults = default_texts(app, language)
-    if study is None or not (path := study / "wording" / f"{app}.{language}.toml").exists():
-        return defaults
-    changes = _read(path)
-    for key, text in changes.items():
-        if key not in defaults:
-            raise InputError(f"{path.name}: there is no text {key}. Check its name and its [section].")
-        allowed = set(PLACEHOLDER.findall(defaults[key]))
-        if unknown := set(PLACEHOLDER.findall(text)) - allowed:
-            offer = ", ".join(f"{{{name}}}" for name in sorted(allowed)) or "none"
-            raise InputError(
-                f"{path.name}: {key} cannot fill in {{{min(unknown)}}}. It can fill in: {offer}."
-            )
-    return defaults | changes
+    if not (path := study_file(study, app, language)):
+        if is_shipped(language):
+            return defaults | {PLAIN: "", UNTRANSLATED: ""}
+        raise InputError(
+            f"language is {language[:20]}, but the study has no wording/{app}.{language[:20]}.toml. "
+            f"`turnlab translate {language[:20]} --app {app}` writes that file for you to translate."
+        )
+    source = Source(path)
+    changes = _checked(source, defaults)
+    english = [] if is_shipped(language) else _still_english(source, changes, defaults)
+    plain = changes if _PLAIN_MARKUP in source.lines else ()
+    return defaults | changes | {PLAIN: " ".join(plain), UNTRANSLATED: " ".join(english)}
+
+
+def untranslated(study: Path | None, app: str, language: str) -> list[str]:
+    return study_texts(study, app, language)[UNTRANSLATED].split()
 
 
 def offer_to_edit(study: Path) -> None:
-    """Give the study a file for each app and language, with every text commented out."""
+    """Give the study a file for each app and shipped language, with every text commented out."""
     (study / "wording").mkdir(exist_ok=True)
     for app in APPS:
-        for language in LANGUAGES:
+        for language in SHIPPED:
             path = study / "wording" / f"{app}.{language}.toml"
             if not path.exists():
-                path.write_text(_HOW_TO + _commented_out(default_texts(app, language)), encoding="utf-8")
+                sections = by_section(default_texts(app, language)).items()
+                listed = "".join(f"\n[{name}]\n{commented_out(texts)}" for name, texts in sections)
+                path.write_text(HOW_TO + MARKUP + listed, encoding="utf-8")
+            else:
+                _allow_markdown(path)
 
 
-def _commented_out(texts: dict[str, str]) -> str:
-    sections: dict[str, list[str]] = {}
+def by_section(texts: dict[str, str]) -> dict[str, dict[str, str]]:
+    sections: dict[str, dict[str, str]] = {}
     for key, text in texts.items():
         section, name = key.split(".")
-        sections.setdefault(section, []).append(f"# {name} = {json.dumps(text, ensure_ascii=False)}\n")
-    return "".join(f"\n[{section}]\n{''.join(lines)}" for section, lines in sections.items())
+        sections.setdefault(section, {})[name] = text
+    return sections
 
 
-def _read(path: Path) -> dict[str, str]:
-    raw = path.read_bytes()
-    try:
-        sections = tomllib.loads(
-            raw.decode("utf-16" if raw[:2] in (BOM_UTF16_LE, BOM_UTF16_BE) else "utf-8-sig")
-        )
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not in UTF-8. Save it again with that encoding.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path.name} cannot be read: {error}. Each text stands in straight quotes."
-        ) from None
+def commented_out(texts: dict[str, str]) -> str:
+    return "".join(f"# {name} = {json.dumps(text, ensure_ascii=False)}\n" for name, text in texts.items())
+
+
+def texts_in(source: Source) -> dict[str, str]:
     texts: dict[str, str] = {}
-    for section, entries in sections.items():
-        if not isinstance(entries, dict) or not all(isinstance(text, str) for text in entries.values()):
-            raise InputError(f"{path.name}: {section} must be a [section] that holds only texts in quotes.")
-        texts |= {f"{section}.{name}": text for name, text in entries.items()}
+    for section, entries in source.sections.items():
+        if not isinstance(entries, dict):
+            raise source.error(section, None, f"{section} must stand under its [section].")
+        for name, text in entries.items():
+            if not isinstance(text, str):
+                raise source.error(section, name, f"{section}.{name} must be a text in quotes.")
+            texts[f"{section}.{name}"] = text
     return texts
+
+
+def _files(study: Path | None, app: str) -> dict[str, Path]:
+    paths = sorted((study / "wording").glob(f"{app}.*.toml")) if study else []
+    named = {tag(path.stem.partition(".")[2]): path for path in paths}
+    return {name: path for name, path in named.items() if re.fullmatch(r"[a-z]{2,3}(-[a-z\d]+)*", name)}
+
+
+def _checked(source: Source, defaults: dict[str, str]) -> dict[str, str]:
+    changes = texts_in(source)
+    for key, text in changes.items():
+        section, _, name = key.partition(".")
+        if key not in defaults:
+            close = get_close_matches(key, defaults, n=1)
+            advice = f"Did you mean {close[0]}?" if close else "Check its name and its [section]."
+            raise source.error(section, name, f"there is no text {key}. {advice}")
+        allowed = set(PLACEHOLDER.findall(defaults[key]))
+        if unknown := set(PLACEHOLDER.findall(text)) - allowed:
+            offer = ", ".join(f"{{{blank}}}" for blank in sorted(allowed)) or "none"
+            problem = f"{key} cannot fill in {{{min(unknown)}}}. It can fill in: {offer}."
+            raise source.error(section, name, problem)
+    return changes
+
+
+def _still_english(source: Source, changes: dict[str, str], english: dict[str, str]) -> list[str]:
+    """A word may be the same in both languages. The translator says so by removing the mark."""
+
+    def is_marked(key: str) -> bool:
+        line = source.line_of(*key.split("."))
+        return "\n" in english[key] or bool(line and source.lines[line - 1].rstrip().endswith(TO_TRANSLATE))
+
+    return [
+        key
+        for key, text in english.items()
+        if text and (key not in changes or (changes[key] == text and is_marked(key)))
+    ]
+
+
+def _allow_markdown(path: Path) -> None:
+    """A file of the first release in which nothing was changed has no text that could read differently."""
+    try:
+        source = Source(path)
+    except InputError:
+        return  # it is refused, with its line, when a session needs it
+    if _PLAIN_MARKUP in source.lines and not any(source.sections.values()):
+        path.write_text("\n".join(source.lines).replace(_PLAIN_MARKUP, MARKUP.strip()), encoding="utf-8")

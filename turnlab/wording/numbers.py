@@ -1,0 +1,43 @@
+"""Numbers and money as a language writes them."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from babel import Locale, UnknownLocaleError, numbers
+
+from analysis.games import format_number
+
+
+def locale_of(language: str) -> Locale:
+    """The closest that Babel knows, and English for a language that it does not."""
+    parts = language.replace("-", "_").split("_")
+    for length in range(len(parts), 0, -1):
+        try:
+            return Locale.parse("_".join(parts[:length]))
+        except (UnknownLocaleError, ValueError):
+            continue
+    return Locale("en")
+
+
+class Numbers:
+    """A wording that names its `decimal` mark gets bare digits and the currency's code instead."""
+
+    def __init__(self, language: str, decimal: str, currency: str, places: int) -> None:
+        self.locale = locale_of(language)
+        self.bare = bool(decimal)
+        self.decimal = decimal or numbers.get_decimal_symbol(self.locale)
+        self._currency, self._places = currency, places
+
+    def number(self, value: Fraction | Decimal | int) -> str:
+        digits = format(value, "f") if isinstance(value, Decimal) else format_number(Fraction(value))
+        if self.bare or "/" in digits:
+            return digits.replace(".", self.decimal)
+        return numbers.format_decimal(Decimal(digits), locale=self.locale, decimal_quantization=False)
+
+    def money(self, amount: Decimal) -> str:
+        if self.bare:
+            return f"{self.number(amount)}\N{NO-BREAK SPACE}{self._currency}"
+        # The study's own number of decimals counts, not the one that is usual for its currency.
+        places = max(self._places, -int(amount.as_tuple().exponent))
+        pattern = self.locale.currency_formats["standard"].pattern.replace("0.00", f"{0:.{places}f}")
+        return numbers.format_currency(amount, self._currency, pattern, self.locale, currency_digits=False)
