@@ -10,6 +10,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from turnlab import open_files
 from turnlab.storage.database import explained
+from turnlab.storage.project import find_project
 from turnlab.storage.study import SECRETS_FILE, Study
 from turnlab.wording.files import offer_to_edit
 
@@ -26,6 +27,7 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
     open_files.allow_many()
     with study.served(), _listen(host, port) as listener, explained(study.database):
         project = find_project(study.folder) or _new_project(study.folder)
+        study.note_project(project)
         offer_to_edit(study.folder)
         secrets, port = study.secrets(), listener.getsockname()[1]
         # A password that came from the environment is known to its owner, and a host would log it.
@@ -46,15 +48,6 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
     print(
         f"Stopped. The data are in {'the PostgreSQL database' if study.database.postgres else study.folder}."
     )
-
-
-def find_project(study: Path) -> Path | None:
-    """The folder with the settings.py to use: the study's own, or else the working directory's."""
-    for folder in (study, Path.cwd()):
-        settings = folder / "settings.py"
-        if settings.is_file() and (folder == study or b"turnlab" in settings.read_bytes()):
-            return folder
-    return None
 
 
 def _new_project(study: Path) -> Path:

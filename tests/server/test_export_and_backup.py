@@ -9,8 +9,10 @@ import pytest
 import turnlab as api
 from analysis.errors import InputError
 from tests.server.faults import delete, from_data_page, table
-from tests.support.server import LabServer, turnlab
+from tests.support.server import ROOT, LabServer, turnlab
 from tests.support.sockets import Tab, play, seated
+from turnlab.storage.project import own_files
+from turnlab.storage.study import Study
 
 
 @pytest.fixture
@@ -69,15 +71,20 @@ def test_export_and_backup_work_during_play_and_after_a_crash(any_lab, tmp_path,
 def test_a_backup_of_postgresql_is_a_study_in_which_play_goes_on(postgres_lab, tmp_path):
     session = postgres_lab.create(intro=False, rounds=2)
     play(seated(session), (1, 2))
+    postgres_lab.sql("INSERT INTO turnlab_personal VALUES (?, 1, 'id', 'panel_id', 'süß')", session.code)
+    postgres_lab.sql("INSERT INTO turnlab_designs VALUES ('kept', '{}')")
+    # Neither command runs in the project, whose settings name an app of the researcher's.
     copied = turnlab(
-        "backup", "--dir", postgres_lab.study, "--out", tmp_path / "copy", **postgres_lab.variables
+        "backup", "--dir", postgres_lab.study, "--out", "copy", cwd=tmp_path, **postgres_lab.variables
     )
     assert copied.returncode == 0, copied.stderr
+    assert tmp_path / "copy" in Study(postgres_lab.study).backups()
 
-    with LabServer(
-        tmp_path / "copy", cwd=postgres_lab.cwd, PYTHONPATH=postgres_lab.variables["PYTHONPATH"]
-    ) as copy:
+    with LabServer(tmp_path / "copy", cwd=tmp_path) as copy:
         session.server = copy
+        assert Tab(copy, copy.create("own").codes[0]).page == "Name"
+        assert ("süß",) in copy.sql("SELECT value FROM turnlab_personal WHERE session = ?", session.code)
+        assert copy.sql("SELECT config FROM turnlab_designs WHERE name = 'kept'") == [("{}",)]
         tabs = [Tab(copy, code).connect() for code in session.codes]
         play(tabs, (1, 2), first=2)
         assert [tab.finish(age=30) for tab in tabs] == ["5.06", "5.00"]
@@ -112,3 +119,33 @@ def test_neither_command_invents_a_study_or_overwrites_one(lab, tmp_path):
             api.export(lab.study / name, study=lab.study)
     assert "is a file" in turnlab("serve", "--dir", tmp_path / "notes.txt").stderr
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_a_backup_holds_what_the_project_uses_and_no_more(tmp_path):
+    wanted = {
+        "settings.py": 'import helpers\nROOMS = [{"participant_label_file": "seats/a.txt"}]',
+        "helpers.py": "",
+        "survey/__init__.py": "open('./stimuli.csv'); print('pilot/', 'db.sqlite3', 'env')",
+        "stimuli.csv": "",
+        "seats/a.txt": "",
+        "_static/logo.png": "",
+        "study/wording/route_choice.fr.toml": "",
+        "study/mine.toml": "",
+    }
+    others = [
+        "export.csv",
+        "pilot/secrets.json",
+        "db.sqlite3",
+        "env/pyvenv.cfg",
+        ".env",
+        "study/secrets.json",
+    ]
+    for name, text in (wanted | dict.fromkeys(others, "")).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+
+    found = own_files(tmp_path / "study", tmp_path)
+
+    assert set(found) == {name.removeprefix("study/").split("/")[0] for name in wanted}
+    assert set(own_files(ROOT)) >= {"settings.py", "_rooms"}
+    assert not set(own_files(ROOT)) & {"turnlab", "route_choice", "docs", "tests", "pyproject.toml"}

@@ -11,9 +11,9 @@ import psutil
 import sqlalchemy
 from otree import common, database, settings
 
-from turnlab.bridge.runtime import PATIENCE_SECONDS, runtime
+from turnlab.bridge.runtime import PATIENCE_SECONDS, has_texts, runtime
 from turnlab.storage import versions
-from turnlab.storage.database import connect_postgres
+from turnlab.storage.database import DURABLE, connect_postgres
 from turnlab.storage.study import SECRETS_FILE, Study
 
 _load_devserver_data = database.load_in_memory_db
@@ -32,7 +32,7 @@ def install() -> None:
         # Without oTree's version stamp, `otree test` in this folder would advise deleting the database.
         stamp = f"user_version = {database.version_for_pragma()}"
         patience = f"busy_timeout = {PATIENCE_SECONDS * 1000:.0f}"
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", stamp, patience):
+        for pragma in ("journal_mode = WAL", *DURABLE, stamp, patience):
             database.sqlite_disk_conn.execute(f"PRAGMA {pragma}")
     sqlalchemy.event.listen(database.AnyModel.metadata, "after_create", _create_our_tables)
     database.load_in_memory_db = _load_without_clash
@@ -75,7 +75,7 @@ def _tie_worker_to_server() -> None:
 def _refuse_unsafe_start() -> None:
     if settings.USE_POINTS:
         sys.exit("turnlab counts points and gives oTree the money. Set USE_POINTS = False in settings.py.")
-    if runtime.study:
+    if runtime.served:
         return
     if Path(SECRETS_FILE).exists():
         sys.exit("This folder holds a study, which oTree's commands could overwrite. Use turnlab serve.")
@@ -83,6 +83,24 @@ def _refuse_unsafe_start() -> None:
         sys.exit(
             "otree prodserver would leave the admin open. Use turnlab serve, or set OTREE_ADMIN_PASSWORD."
         )
+    if common.USE_TIMEOUT_WORKER and "timeoutsubprocess" not in sys.argv:
+        _name_the_wording()
+
+
+def _name_the_wording() -> None:
+    """Participants must never read the placeholder consent in place of the approved one."""
+    if runtime.study and not has_texts(runtime.study):
+        sys.exit(f"TURNLAB_STUDY names {runtime.study}, which has no wording folder.")
+    studies = {path.parent for path in Path.cwd().glob(f"*/{SECRETS_FILE}")} - {runtime.study}
+    if studies and "TURNLAB_STUDY" not in os.environ:
+        names = ", ".join(sorted(folder.name for folder in studies | {runtime.study} if folder))
+        sys.exit(f"Set TURNLAB_STUDY to the study folder whose wording and questions apply: {names}.")
+    print(
+        f"The wording and the questions come from {runtime.study}."
+        if runtime.study
+        else "No study folder was found, so the consent is the placeholder. Name one in TURNLAB_STUDY.",
+        flush=True,
+    )
 
 
 def add_missing_columns(study: Study) -> None:

@@ -1,10 +1,11 @@
-"""The Data page's exports of the log, made by another process and outside the lock."""
+"""The Data page's exports of the log, and backups, made by another process and outside the lock."""
 
 import asyncio
 import json
 from codecs import iterdecode
 from collections.abc import AsyncIterator
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from otree.channels import consumers
@@ -17,6 +18,7 @@ from turnlab.bridge.routing import download, query_of, route
 from turnlab.bridge.runtime import runtime
 from turnlab.control import jobs
 from turnlab.presets import APPS
+from turnlab.storage.study import Study
 
 TABLES = {"custom_export": "decisions", "custom_export_events": "events"}
 _PIECE_BYTES = 2**18
@@ -40,6 +42,16 @@ async def table(name: str, app: str, code: str | None) -> bytes:
         return await jobs.export(runtime.lab.database.address, name, app, codes)
     async with runtime.lock:
         return jobs.export_here(runtime.lab.database, name, app, codes)
+
+
+async def back_up() -> Path | None:
+    """Copy the study. The caller does not hold the lock. None if the data are only in memory."""
+    if runtime.in_memory:
+        return None
+    study = Study(runtime.study if runtime.study and runtime.served else Path.cwd())
+    target = study.new_backup_folder()
+    await jobs._run("turnlab", "backup", "--dir", str(study.folder), "--out", str(target))
+    return target
 
 
 async def _export(request: Request) -> Response:

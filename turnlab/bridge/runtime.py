@@ -14,6 +14,7 @@ from turnlab.storage.database import Database, database_failure, is_postgres
 
 # Waiting longer for another writer would freeze the server. Browsers retry instead.
 PATIENCE_SECONDS = 0.2
+SERVED = "TURNLAB_SERVED"
 
 
 class BehindPlay:
@@ -40,7 +41,8 @@ class Runtime:
     def __init__(self) -> None:
         self.lock = BehindPlay()
         self.in_memory: bool = database.IN_MEMORY
-        self.study = Path(folder) if (folder := os.environ.get("TURNLAB_STUDY")) else None
+        self.served = bool(os.environ.get(SERVED))  # by `turnlab serve`, and not by one of oTree's commands
+        self.study = _study_folder()  # with the wording and the questions
 
     @cached_property
     def lab(self) -> Lab:
@@ -60,6 +62,16 @@ class Runtime:
         if failure := database_failure(error):
             self.hub.report(failure)
         return bool(failure)
+
+
+def _study_folder() -> Path | None:
+    if folder := os.environ.get("TURNLAB_STUDY"):
+        return Path(folder).resolve()
+    return next(filter(has_texts, (Path.cwd(), Path.cwd() / "study")), None)
+
+
+def has_texts(folder: Path) -> bool:
+    return (folder / "wording").is_dir() or (folder / "questions.toml").is_file()
 
 
 runtime = Runtime()

@@ -74,7 +74,9 @@ def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[s
 
 
 def _set_up_otree(study: Study, project: Path) -> None:
-    os.environ.update(study.secrets(), OTREE_PRODUCTION="1", TURNLAB_STUDY=str(study.folder))
+    os.environ.update(
+        study.secrets(), OTREE_PRODUCTION="1", TURNLAB_STUDY=str(study.folder), TURNLAB_SERVED="1"
+    )
     for name in ("OTREE_IN_MEMORY", "OTREE_EPHEMERAL", "OTREE_SKIP_CSRF", "USE_TIMEOUT_WORKER"):
         os.environ.pop(name, None)
     if not study.database.postgres:

@@ -13,6 +13,7 @@ def copy_database(database: Database, target: Path) -> None:
         _copy_postgres(database.address, target)
     else:
         with closing(sqlite3.connect(database.address)) as source, closing(sqlite3.connect(target)) as copy:
+            copy.execute("PRAGMA fullfsync = ON")
             source.backup(copy)
             copy.execute("PRAGMA journal_mode = DELETE")  # so that it can be read from a read-only disk
 

@@ -12,6 +12,8 @@ from psycopg2.errors import LockNotAvailable
 from analysis.errors import InputError
 
 DATABASE_ERRORS = (sqlite3.Error, psycopg2.Error)
+# On macOS, an ordinary fsync leaves a commit in the drive's cache.
+DURABLE = ("synchronous = FULL", "fullfsync = ON", "checkpoint_fullfsync = ON")
 # Without these, a database whose network has gone would keep the server waiting for a quarter of an hour.
 _GIVE_UP_SOON: dict[str, Any] = {
     "connect_timeout": 5,
@@ -108,8 +110,8 @@ class Database:
             # mode=rw: a mistyped path must not become an empty study.
             uri = f"{Path(self.address).resolve().as_uri()}?mode=rw"
             sqlite = sqlite3.connect(uri, uri=True, timeout=self._patience, check_same_thread=False)
-            sqlite.execute("PRAGMA synchronous = FULL")
-            sqlite.execute("PRAGMA foreign_keys = ON")
+            for pragma in (*DURABLE, "foreign_keys = ON"):
+                sqlite.execute(f"PRAGMA {pragma}")
             return sqlite
         connection = connect_postgres(self.address, self._patience)
         if self._claimed:

@@ -3,11 +3,10 @@
 import json
 import os
 import secrets
-import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -16,11 +15,20 @@ from analysis.errors import InputError
 from turnlab.storage import versions
 from turnlab.storage.backup import copy_database
 from turnlab.storage.database import Database, explained, is_postgres
+from turnlab.storage.project import SECRETS_FILE as SECRETS_FILE
+from turnlab.storage.project import copy_files, find_project, own_files
 
 DATABASE_FILE = "db.sqlite3"
-SECRETS_FILE = "secrets.json"
-_KEPT_IN_BACKUPS = (SECRETS_FILE, "settings.py", "wording", "_rooms")
-_PRIVATE = (f"/{SECRETS_FILE}", f"/{DATABASE_FILE}*", "/backups/", "/server.lock")
+_PROJECT_NOTE = ".project"  # where the server last found settings.py
+_BACKUPS_NOTE = ".backups"  # the backups that were made outside the study
+_PRIVATE = (f"/{SECRETS_FILE}", f"/{DATABASE_FILE}*", "/backups/", "/server.lock", "/.project", "/.backups")
+_ONLY_TEXTS = """\
+# Secrets and data stay out of git. Only the wording and the question files can be committed.
+*
+!/wording/
+!/wording/*.toml
+!/*.toml
+"""
 
 
 class Study:
@@ -104,33 +112,57 @@ class Study:
                 versions.migrate(copy)
                 yield copy
 
+    def note_project(self, project: Path) -> None:
+        """So that a backup finds the settings and apps, from whichever folder it is asked for."""
+        (self.folder / _PROJECT_NOTE).write_text(str(project), encoding="utf-8")
+
     def back_up(self, target: Path | None = None) -> Path:
-        """Copy the study to a new folder, which is a study too."""
+        """Copy the study and its project to a new folder, on which a server starts as it is."""
         self._must_exist()
+        files = self._files()
         if target is None:
-            (self.folder / "backups").mkdir(parents=True, exist_ok=True)
-            target = Path(
-                tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d-%H%M%S-"), dir=self.folder / "backups")
-            )
+            target = self.new_backup_folder()
         elif target.exists() and (target.is_file() or any(target.iterdir())):
             raise InputError(
                 f"{target} is not an empty folder, and a backup overwrites nothing. Choose a new name."
             )
-        elif any(target.resolve().is_relative_to(self.folder / name) for name in _KEPT_IN_BACKUPS):
+        elif any(target.resolve().is_relative_to(path) for path in files.values()):
             raise InputError(f"{target} is inside what a backup copies. Choose a folder elsewhere.")
         target.mkdir(mode=0o700, parents=True, exist_ok=True)
         unfinished = target / "unfinished"
         try:
             with explained(self.database):
                 copy_database(self.database, unfinished)
-            _keep_out_of_git(target)
-            for path in (self.folder / name for name in _KEPT_IN_BACKUPS):
-                if path.exists():
-                    (shutil.copytree if path.is_dir() else shutil.copy2)(path, target / path.name)
+            (target / ".gitignore").write_text("*\n")
+            copy_files(files, target)
             unfinished.rename(target / DATABASE_FILE)
         finally:
             unfinished.unlink(missing_ok=True)
+        if self.folder.is_dir() and target.resolve() not in self.backups():
+            # The study may lie on a disk that is full or read-only.
+            with suppress(OSError), (self.folder / _BACKUPS_NOTE).open("a", encoding="utf-8") as note:
+                note.write(f"{target.resolve()}\n")
         return target
+
+    def new_backup_folder(self) -> Path:
+        (self.folder / "backups").mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d-%H%M%S-"), dir=self.folder / "backups"))
+
+    def backups(self) -> list[Path]:
+        """Those that are still where they were made."""
+        folders = {*(self.folder / "backups").glob("*"), *self._noted(_BACKUPS_NOTE)}
+        return sorted(folder for folder in folders if (folder / DATABASE_FILE).exists())
+
+    def _noted(self, note: str) -> list[Path]:
+        path = self.folder / note
+        return list(map(Path, path.read_text(encoding="utf-8").splitlines())) if path.exists() else []
+
+    def _files(self) -> dict[str, Path]:
+        known = (self.folder, *self._noted(_PROJECT_NOTE), find_project(self.folder))
+        project = next((folder for folder in known if folder and (folder / "settings.py").exists()), None)
+        files = own_files(*(folder for folder in (self.folder, project) if folder and folder.is_dir()))
+        private = self.folder / SECRETS_FILE
+        return files | ({SECRETS_FILE: private} if private.exists() else {})
 
     def _must_exist(self) -> None:
         # A study on PostgreSQL leaves an empty db.sqlite3, which must not pass for a study without play.
@@ -150,8 +182,8 @@ class Study:
 def _keep_out_of_git(folder: Path) -> None:
     """The folder may be a project of the researcher's, with rules of its own."""
     path = folder / ".gitignore"
-    if not path.exists():
-        path.write_bytes(b"*\n")
+    if not path.exists() or path.read_bytes().split() == [b"*"]:
+        path.write_text(_ONLY_TEXTS, encoding="utf-8")
     rules = path.read_text(encoding="utf-8", errors="replace").split()
     if "*" not in rules and (missing := [rule for rule in _PRIVATE if rule not in rules]):
         with path.open("a", encoding="utf-8") as file:
