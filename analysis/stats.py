@@ -1,18 +1,17 @@
-"""Intervals (95%), tests and survival curves. The unit is always the group: its members are dependent."""
+"""Intervals (95%) and survival curves. Each value is one independent unit's, unless `units` join them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import comb, nan, sqrt
+from math import nan, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy.special import bdtrik, ndtri, stdtrit
 
 UPPER_QUANTILE = 0.975
-Z = float(stats.norm.ppf(UPPER_QUANTILE))
-_MOST_PERMUTATIONS = 5000
+Z = float(ndtri(UPPER_QUANTILE))
 
 Floats = NDArray[np.float64]
 
@@ -23,6 +22,10 @@ class Estimate(NamedTuple):
     value: float
     low: float = nan
     high: float = nan
+
+    def within(self, least: float, most: float) -> Estimate:
+        """With the interval cut to the range in which the measure lies."""
+        return Estimate(self.value, *np.clip([self.low, self.high], least, most).tolist())
 
 
 class Curve(NamedTuple):
@@ -48,7 +51,14 @@ def known(values: ArrayLike) -> Floats:
     return array[~np.isnan(array)]
 
 
-def share(hits: int, cases: int) -> Estimate:
+def student(value: float, error: float, freedom: float) -> Estimate:
+    if not error > 1e-12 * abs(value):
+        return Estimate(float(value))
+    reach = float(stdtrit(freedom, UPPER_QUANTILE) * error)
+    return Estimate(float(value), float(value) - reach, float(value) + reach)
+
+
+def share(hits: float, cases: float) -> Estimate:
     """With Wilson's interval, which stays honest at 0 and 1."""
     if cases == 0:
         return Estimate(nan)
@@ -62,8 +72,7 @@ def mean(values: ArrayLike, *, within: tuple[float, float] = (-np.inf, np.inf)) 
     sample = known(values)
     if len(sample) < 2:
         return Estimate(float(sample[0]) if len(sample) else nan)
-    value, low, high = _student(sample.mean(), sample.std(ddof=1) / sqrt(len(sample)), len(sample) - 1)
-    return Estimate(value, *np.clip([low, high], *within).tolist())
+    return student(sample.mean(), sample.std(ddof=1) / sqrt(len(sample)), len(sample) - 1).within(*within)
 
 
 def median(values: ArrayLike) -> Estimate:
@@ -71,7 +80,7 @@ def median(values: ArrayLike) -> Estimate:
     sample = np.sort(known(values))
     if len(sample) < 6:
         return Estimate(float(np.median(sample)) if len(sample) else nan)
-    rank = int(stats.binom.ppf(1 - UPPER_QUANTILE, len(sample), 0.5))
+    rank = int(np.ceil(bdtrik(1 - UPPER_QUANTILE, len(sample), 0.5)))
     return Estimate(float(np.median(sample)), float(sample[rank - 1]), float(sample[-rank]))
 
 
@@ -84,82 +93,46 @@ def ratio_of_sums(top: ArrayLike, bottom: ArrayLike) -> Estimate:
     ratio = float(y.sum() / x.sum())
     if len(x) < 2:
         return Estimate(ratio)
-    _, low, high = _student(ratio, (y - ratio * x).std(ddof=1) / sqrt(len(x)) / x.mean(), len(x) - 1)
-    return Estimate(ratio, float(np.maximum(low, 0)), high)
+    return student(ratio, (y - ratio * x).std(ddof=1) / sqrt(len(x)) / x.mean(), len(x) - 1).within(0, np.inf)
 
 
-def compare_shares(first: ArrayLike, second: ArrayLike) -> tuple[Estimate, float]:
-    """Second less first, from yes-or-no values: Newcombe's interval, and Fisher's exact p."""
-    table = [[int(sample.sum()), int((1 - sample).sum())] for sample in (known(first), known(second))]
-    a, b = (share(yes, yes + no) for yes, no in table)
-    gap = b.value - a.value
-    if np.isnan(gap):
-        return Estimate(nan), nan
-    below, above = np.hypot(b.value - b.low, a.high - a.value), np.hypot(b.high - b.value, a.value - a.low)
-    return Estimate(gap, gap - below, gap + above), float(stats.fisher_exact(table).pvalue)
+class RiskSets(NamedTuple):
+    """For each round in which some group's wait ends: how many still waited, and how many then began."""
+
+    round: Floats
+    waiting: Floats
+    began: Floats
+    position: NDArray[np.intp]  # by group, among those rounds
+
+    @classmethod
+    def of(cls, rounds: ArrayLike, reached: ArrayLike) -> RiskSets:
+        """`rounds` is the onset where it was `reached`, else the last round in which it could have been."""
+        times, position = np.unique(np.asarray(rounds, np.float64), return_inverse=True)
+        waiting = np.cumsum(np.bincount(position)[::-1], dtype=np.float64)[::-1]
+        began = np.bincount(position, np.asarray(reached, np.float64)).astype(np.float64)
+        return cls(times, waiting, began, position)
+
+    def among(self, members: NDArray[np.bool_], reached: ArrayLike) -> tuple[Floats, Floats]:
+        """`waiting` and `began` of some of the groups."""
+        own, size = self.position[members], len(self.round)
+        waiting = np.cumsum(np.bincount(own, minlength=size)[::-1], dtype=np.float64)[::-1]
+        return waiting, np.bincount(own, np.asarray(reached, np.float64)[members], size).astype(np.float64)
 
 
-def compare_means(first: ArrayLike, second: ArrayLike) -> tuple[Estimate, float]:
-    """Second less first: Welch's interval, and the two-sided Mann-Whitney p."""
-    a, b = known(first), known(second)
-    if min(len(a), len(b)) < 2:
-        return Estimate(mean(b).value - mean(a).value), nan
-    gap = float(b.mean() - a.mean())
-    sizes = np.array([len(a), len(b)])
-    variances = np.array([a.var(ddof=1), b.var(ddof=1)]) / sizes
-    if variances.sum() == 0:
-        return Estimate(gap), _mann_whitney(a, b)
-    freedom = variances.sum() ** 2 / (variances**2 / (sizes - 1)).sum()
-    return _student(gap, sqrt(variances.sum()), freedom), _mann_whitney(a, b)
-
-
-def time_to_cooperation(rounds: ArrayLike, reached: ArrayLike) -> Curve:
-    """Kaplan-Meier. `rounds` is the onset where it was `reached`, else the last round it could have been."""
-    curve = stats.ecdf(_censored(rounds, reached)).cdf
-    times = np.sort(np.asarray(rounds, np.float64))
-    at_risk = len(times) - np.searchsorted(times, curve.quantiles)
-    left = 1 - curve.probabilities
-    # Greenwood's variance on the log-log scale; SciPy's own warns wherever the curve is at 0 or 1.
+def time_to_cooperation(rounds: ArrayLike, reached: ArrayLike, units: ArrayLike | None = None) -> Curve:
+    """Kaplan-Meier, with intervals on the log-log scale. The arguments are those of `RiskSets.of`."""
+    sets = RiskSets.of(rounds, reached)
+    hazard, stayed = sets.began / sets.waiting, sets.waiting - sets.began
+    left = np.cumprod(1 - hazard)
     with np.errstate(divide="ignore", invalid="ignore"):
-        stayed = left / np.concatenate([[1], left[:-1]])
-        error = np.sqrt(np.cumsum((1 - stayed) / (at_risk * stayed))) / np.abs(np.log(left))
-        spread = np.exp(Z * error)
+        reach = Z * np.sqrt(np.cumsum(hazard / stayed))  # Greenwood's
+        if units is not None:
+            labels = np.asarray(units)
+            parts = [sets.among(labels == unit, reached) for unit in np.unique(labels)]
+            # Each unit's pull on the curve, as in a robust variance. Few units can agree by luck.
+            pull = np.cumsum([(began - waiting * hazard) / stayed for waiting, began in parts], axis=1)
+            error = np.sqrt(len(parts) / np.float64(len(parts) - 1) * (pull**2).sum(axis=0))
+            reach = np.maximum(reach, stdtrit(len(parts) - 1, UPPER_QUANTILE) * error)
+        spread = np.exp(np.minimum(reach / np.abs(np.log(left)), 700))
         low, high = (np.where(np.isnan(spread), nan, 1 - left**power) for power in (1 / spread, spread))
-    return Curve(curve.quantiles, curve.probabilities, low, high)
-
-
-def log_rank(first: tuple[ArrayLike, ArrayLike], second: tuple[ArrayLike, ArrayLike]) -> float:
-    """The p of equal times to cooperation; each sample as for `time_to_cooperation`."""
-    if not (np.size(first[0]) and np.size(second[0]) and (np.any(first[1]) or np.any(second[1]))):
-        return nan
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return float(stats.logrank(_censored(*first), _censored(*second)).pvalue)
-
-
-def holm(p_values: ArrayLike) -> Floats:
-    """Holm's correction for having made all these tests. Missing values stay missing."""
-    p = np.asarray(p_values, np.float64)
-    order = np.argsort(p)[: len(known(p))]
-    adjusted = np.full(len(p), nan)
-    adjusted[order] = np.minimum(1, np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)))
-    return adjusted
-
-
-def _student(value: float, error: float, freedom: float) -> Estimate:
-    if error <= 1e-12 * abs(value):
-        return Estimate(float(value))
-    reach = float(stats.t.ppf(UPPER_QUANTILE, freedom) * error)
-    return Estimate(float(value), float(value) - reach, float(value) + reach)
-
-
-def _mann_whitney(a: Floats, b: Floats) -> float:
-    if np.ptp(np.concatenate([a, b])) == 0:
-        return 1.0
-    # SciPy's default approximates as soon as there are ties, which is poor for a handful of groups.
-    few = len(a) + len(b) < 100 and comb(len(a) + len(b), len(a)) <= _MOST_PERMUTATIONS
-    method = stats.PermutationMethod(n_resamples=_MOST_PERMUTATIONS) if few else "auto"
-    return float(stats.mannwhitneyu(a, b, method=method).pvalue)
-
-
-def _censored(rounds: ArrayLike, reached: ArrayLike) -> object:
-    return stats.CensoredData.right_censored(np.asarray(rounds, np.float64), ~np.asarray(reached, np.bool_))
+    return Curve(sets.round, 1 - left, low, high)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.games import Game
-from analysis.play import Play
+from analysis.play import CHOSEN_BY, Play
 
 Mask = NDArray[np.bool_]
 Counts = NDArray[np.int64]
@@ -36,8 +36,13 @@ def mean_of_known(values: Floats, axis: int) -> Floats:
     return ratio(np.nansum(values, axis=axis), (~np.isnan(values)).sum(axis=axis))
 
 
+def own_choices(chosen_by: NDArray[np.int8], include_automatic: bool) -> Mask:
+    """Which choices enter a player's statistics. Those of a seat known only by its choices never do."""
+    return np.asarray(chosen_by != CHOSEN_BY.index("other") if include_automatic else chosen_by == 0)
+
+
 @dataclass(frozen=True)
-class _Tables:
+class Facts:
     """Facts about a game, decided in exact arithmetic. Indexed [choice - 1, N1], or by N1 alone."""
 
     payoff: Floats
@@ -48,7 +53,7 @@ class _Tables:
 
 
 @lru_cache(maxsize=1024)
-def _tables(game: Game) -> _Tables:
+def facts_of(game: Game) -> Facts:
     size = game.players + 1
     sign, favoured = np.zeros((2, size), np.int8), np.zeros((2, size), np.bool_)
     for n1 in range(size):
@@ -57,7 +62,7 @@ def _tables(game: Game) -> _Tables:
             sign[choice - 1, n1] = (payoff > game.zero) - (payoff < game.zero)
             favoured[choice - 1, n1] = n1 in game.optima and game.better_choice(n1) == choice
     winners = {n1 if side == 0 else game.players - n1 for side, n1 in np.argwhere(favoured)}
-    return _Tables(game.table(), sign, favoured, np.isin(np.arange(size), game.optima), winners == {1})
+    return Facts(game.table(), sign, favoured, np.isin(np.arange(size), game.optima), winners == {1})
 
 
 class Board:
@@ -71,12 +76,17 @@ class Board:
         index = play.schedule.index(play.rounds)
         # Games are numbered by first use, so these are the ones that were reached.
         self.games = play.schedule.games[: int(index.max(initial=0)) + 1]
-        self._tables = [_tables(game) for game in self.games]
+        self._tables = [facts_of(game) for game in self.games]
         self._game_offset = index * (self.players + 1)
 
     def arranged(self, values: NDArray[np.generic]) -> NDArray[Any]:
         """These groups' part of an array shaped like `Play.choices`."""
         return np.ascontiguousarray(values[self.groups].transpose(2, 0, 1))
+
+    def beginning(self, group: int, rounds: int) -> Board:
+        """One of these groups, as if its game had ended after so many rounds."""
+        choices = self.play.choices[self.groups][group : group + 1, :rounds]
+        return Board(Play(schedule=self.play.schedule, choices=choices))
 
     @cached_property
     def n1(self) -> NDArray[np.int16]:
@@ -90,9 +100,9 @@ class Board:
     @cached_property
     def counted(self) -> Mask:
         """The choices that enter a player's statistics."""
-        if self.play.chosen_by is None or self._include_automatic:
+        if self.play.chosen_by is None:
             return np.ones_like(self.one)
-        return np.asarray(self.arranged(self.play.chosen_by) == 0)
+        return own_choices(self.arranged(self.play.chosen_by), self._include_automatic)
 
     @cached_property
     def counted_steps(self) -> Mask:
@@ -119,6 +129,10 @@ class Board:
     @property
     def splits_in_half(self) -> bool:
         return all(self.players / 2 in game.optima for game in self.games)
+
+    @property
+    def has_better_side(self) -> bool:
+        return any(tables.favoured.any() for tables in self._tables)
 
     @property
     def has_single_winner(self) -> bool:

@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.games import Game
-from analysis.measures.board import Counts
-from analysis.play import Play
+from analysis.measures.board import Counts, Mask
+from analysis.play import CHOSEN_BY, Play
+from analysis.wording import listed
 
 KEY = ["stage", "treatment", "game", "played_by"]
 # A few missed deadlines do not change who played; more than this share of a player's choices does.
@@ -37,11 +38,19 @@ def game_labels(plays: Sequence[Play]) -> list[str]:
     return labels
 
 
+def other_seats(play: Play) -> Mask:
+    """The seats that are known only by their choices, indexed [group, player]."""
+    if play.chosen_by is None:
+        return np.zeros((play.groups, play.players), np.bool_)
+    return np.asarray((play.chosen_by == CHOSEN_BY.index("other")).all(axis=1))
+
+
 def played_by(play: Play, automatic: Counts) -> NDArray[np.object_]:
     """By group, from each player's number of choices by a timeout or an agent."""
+    nobody = (automatic == play.rounds) | other_seats(play)
     cases = [
         np.full(play.groups, play.simulated),
-        (automatic == play.rounds).all(axis=1),
+        nobody.all(axis=1),
         (automatic > MOST_AUTOMATIC * play.rounds).any(axis=1),
     ]
     return np.select(cases, ["simulated", "agents", "mixed"], "people").astype(object)
@@ -69,10 +78,14 @@ def condition_labels(groups: pd.DataFrame) -> NDArray[np.object_]:
 
 
 def people(players: pd.DataFrame) -> NDArray[np.int64]:
-    """A number for each person, the same in every stage. Ids that repeat within a stage are only seats."""
-    seats = players.duplicated(["session", "stage", "player"]).any()
-    key = ["session", "group", "player"] if seats else ["session", "player"]
-    return np.asarray(players.groupby(key, sort=False, dropna=False).ngroup(), np.int64)
+    """A number for each person, the same in every stage and match.
+
+    Ids that repeat within a stage and match are only seats. A seat known only by its choices is nobody's.
+    """
+    seats = players[~players["other_seat"]].duplicated(["session", "stage", "match", "player"]).any()
+    key = players[["session", "group", "player"] if seats else ["session", "player"]]
+    key = key.assign(apart=players["other_seat"].cumsum() * players["other_seat"])
+    return np.asarray(key.groupby(list(key), sort=False, dropna=False).ngroup(), np.int64)
 
 
 def stage_numbers(stages: pd.Series) -> pd.Series | None:
@@ -80,6 +93,22 @@ def stage_numbers(stages: pd.Series) -> pd.Series | None:
     return (
         pd.to_numeric(stages) if all(re.fullmatch("[0-9]{1,9}", stage) for stage in stages.unique()) else None
     )
+
+
+def group_names(rows: pd.DataFrame, groups: pd.DataFrame) -> pd.Series:
+    """The ids of these rows of `groups`, with whatever else it takes to find them in the data."""
+    names, key = rows["group"], ["group"]
+    for column in "session", "treatment", "stage", "match":
+        ambiguous = len(groups.drop_duplicates(key)) < len(groups.drop_duplicates([*key, column]))
+        if ambiguous or (column == "session" and groups[column].nunique() > 1):
+            names = names + (f" in {column} " + rows[column].astype("str")).fillna("")
+            key.append(column)
+    return names
+
+
+def named(rows: pd.DataFrame, groups: pd.DataFrame, most: int = 8) -> str:
+    ids = listed(group_names(rows, groups), most)
+    return f"group {ids}" if len(rows) == 1 else f"{len(rows):,} groups ({ids})"
 
 
 def _phases(play: Play, rounds: int) -> list[tuple[int, Game]]:

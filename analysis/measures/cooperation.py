@@ -40,6 +40,16 @@ class Criterion:
         if not isinstance(self.share, Real) or not 0 < float(self.share) < 1:
             raise InputError(f"share must lie strictly between 0 and 1, such as 0.8; found {self.share!r}.")
 
+    @property
+    def exact_share(self) -> tuple[int, int]:
+        """`share` as a fraction. Whole-number scores keep ties exact."""
+        return Fraction(float(self.share)).limit_denominator(10_000).as_integer_ratio()
+
+    @property
+    def shortest_ending(self) -> int:
+        """The rounds that it takes to tell how a group ended."""
+        return max(self.min_rounds // 2, self.end_game + 2)
+
 
 DEFAULT_CRITERION = Criterion()
 
@@ -63,18 +73,21 @@ def persistent_cooperation(play: Play, criterion: Criterion = DEFAULT_CRITERION)
     return Cooperation(np.concatenate([p.kind for p in parts]), np.concatenate([p.onset for p in parts]))
 
 
+def settling(optimal: Mask, criterion: Criterion) -> tuple[Counts, Mask]:
+    """The position from which the rounds score best to the end, and whether the game ends well enough."""
+    good, whole = criterion.exact_share
+    backwards = optimal[:, : optimal.shape[1] - criterion.end_game][:, ::-1]
+    to_end = np.cumsum(backwards * np.int64(whole) - good, axis=1)
+    closing = to_end[:, : criterion.min_rounds - criterion.end_game][:, -1]
+    return to_end.shape[1] - 1 - to_end.argmax(axis=1), closing >= 0
+
+
 def judge(board: Board, criterion: Criterion) -> Cooperation:
     groups, rounds = board.n1.shape
     if rounds < criterion.min_rounds:
         return Cooperation(np.zeros(groups, np.int8), np.zeros(groups, np.int64))
 
-    # Whole-number scores keep ties exact.
-    share = Fraction(float(criterion.share)).limit_denominator(10_000)
-    backwards = board.optimal[:, : rounds - criterion.end_game][:, ::-1]
-    to_end = np.cumsum(backwards * np.int64(share.denominator) - share.numerator, axis=1)
-    start = to_end.shape[1] - 1 - to_end.argmax(axis=1)
-    ends_well = to_end[:, criterion.min_rounds - criterion.end_game - 1] >= 0
-
+    start, ends_well = settling(board.optimal, criterion)
     position = np.arange(rounds, dtype=np.int32)
     optimal = board.optimal & (position >= start.astype(np.int32)[:, None])
     split = optimal & (board.n1 > 0) & (board.n1 < board.players)

@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.measures import conditions
-from analysis.measures.board import Counts, Floats, mean_of_known, ratio
+from analysis.measures.board import Counts, Floats, mean_of_known, own_choices, ratio
 from analysis.measures.cooperation import KINDS, Criterion
-from analysis.measures.summary import summarise
+from analysis.measures.endings import ENDINGS
+from analysis.measures.summary import measure_play
 from analysis.play import CHOSEN_BY, Play
 
 RESPONDER_THRESHOLD = 0.25
@@ -21,6 +22,7 @@ IDS = ["group", "session", "stage", "treatment", "condition"]
 Columns = dict[str, NDArray[Any]]
 
 _AVERAGED = ("change_rate", "S", "Z", "mean_payoff", "early_payoff", "late_payoff", "share_one")
+_WHOLE_NUMBERS = ("onset", "episodes", "match", "lapse", "offers", "offers_returned", "first_offer")
 
 
 def tabulate(
@@ -32,15 +34,18 @@ def tabulate(
         for play, game in zip(plays, conditions.game_labels(plays), strict=True)
     ]
     groups, players = (joined([part[k] for part in parts]) for k in (0, 1))
-    for name in "session", "treatment":
+    for name in "session", "treatment", "unit":
         groups[name] = groups[name].where(groups[name] != "")
-    groups = groups.astype({"onset": "Int64", "episodes": "Int64"})
+    groups = groups.astype(dict.fromkeys(_WHOLE_NUMBERS, "Int64") | {"ending": "str", "first_mover": "str"})
+    players = players.astype({"offers": "Int64", "offers_returned": "Int64"})
     groups.insert(IDS.index("condition"), "condition", conditions.condition_labels(groups))
 
     row = group_of_players(groups)
     players = pd.concat([groups[[*IDS, "cooperation"]].iloc[row].reset_index(drop=True), players], axis=1)
     players.insert(1, "player", players.pop("player"))
-    groups["experienced"] = pd.array(np.bincount(row, _cooperated_before(players), len(groups)), "Int64")
+    players[["unit", "match"]] = groups[["unit", "match"]].iloc[row].reset_index(drop=True)
+    experienced = pd.array(np.bincount(row, _cooperated_before(players), len(groups)), "Int64")
+    groups.insert(list(groups).index("unit"), "experienced", experienced)
     return groups, players
 
 
@@ -54,7 +59,8 @@ def group_of_players(groups: pd.DataFrame) -> NDArray[np.intp]:
 
 
 def _columns(play: Play, game: str, criterion: Criterion, include_automatic: bool) -> tuple[Columns, Columns]:
-    summary = summarise(play, criterion, include_automatic=include_automatic)
+    summary, endings, offers = measure_play(play, criterion, include_automatic=include_automatic)
+    names, first_mover = play.player_names(), offers.first_mover[:, None] == np.arange(play.players) + 1
     timeouts, by_agent = _choices_by(play, "timeout"), _choices_by(play, "agent")
     compliance = _compliance(play, include_automatic)
     charge = np.full(compliance.shape, np.nan) if play.charges is None else play.charges.sum(axis=1)
@@ -86,9 +92,21 @@ def _columns(play: Play, game: str, criterion: Criterion, include_automatic: boo
         "net_charge": charge.sum(axis=1),
         "timeouts": timeouts.sum(axis=1),
         "agent_choices": by_agent.sum(axis=1),
+        "unit": each("") if play.units is None else play.units,
+        "match": np.full(play.groups, np.nan) if play.matches is None else play.matches,
+        "ending": np.array([*ENDINGS, None], object)[endings.ending],
+        "turn_length": endings.turn_length,
+        "too_late": endings.too_late,
+        "lapse": np.where(endings.lapse > 0, endings.lapse, np.nan),
+        "offers": offers.made,
+        "offers_returned": offers.returned,
+        "first_offer": np.where(offers.first_round > 0, offers.first_round, np.nan),
+        "first_mover": np.where(
+            offers.first_mover > 0, names[np.arange(play.groups), offers.first_mover - 1], np.array(None)
+        ),
     }
     players: Columns = {
-        "player": play.player_names(),
+        "player": names,
         "mean_payoff": summary.mean_payoff,
         "early_payoff": summary.early_payoff,
         "late_payoff": summary.late_payoff,
@@ -102,6 +120,10 @@ def _columns(play: Play, game: str, criterion: Criterion, include_automatic: boo
         "net_charge": charge,
         "timeouts": timeouts,
         "agent_choices": by_agent,
+        "offers": offers.made_by,
+        "offers_returned": offers.returned_to,
+        "first_mover": first_mover,
+        "other_seat": conditions.other_seats(play),
     }
     return groups, players
 
@@ -116,8 +138,8 @@ def _compliance(play: Play, include_automatic: bool) -> Floats:
     if play.advice is None:
         return np.full((play.groups, play.players), np.nan)
     advised = play.advice > 0
-    if play.chosen_by is not None and not include_automatic:
-        advised &= play.chosen_by == 0
+    if play.chosen_by is not None:
+        advised &= own_choices(play.chosen_by, include_automatic)
     return ratio((advised & (play.choices == play.advice)).sum(axis=1), advised.sum(axis=1))
 
 

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 from scipy.special import expit
 
 from analysis.measures.board import Floats
+from analysis.stats import known
+
+# The paper fitted 17. A handful of groups gives any curve at all.
+FEWEST_GROUPS = 10
 
 
 class Logistic(NamedTuple):
@@ -32,14 +35,16 @@ def cumulative(episodes: ArrayLike) -> tuple[Floats, Floats]:
 def fit_logistic(episodes: ArrayLike) -> Logistic | None:
     """Least squares on the cooperating groups' episodes, up to their 99th percentile.
 
-    None with fewer than three points, since some curve passes through any two.
+    None with too few groups, or fewer than three points, since some curve passes through any two.
     """
     observed, share = cumulative(episodes)
-    if len(observed) < 3:
+    if len(observed) < 3 or len(known(episodes)) < FEWEST_GROUPS:
         return None
     kept = observed <= np.nanpercentile(np.asarray(episodes, np.float64), 99)
     if kept.sum() < 3:
         return None
+    from scipy.optimize import least_squares  # slow to import, and most small studies get no fit
+
     observed, share = observed[kept], share[kept]
     inner = np.clip(share, 0.01, 0.99)
     start = np.polyfit(observed, np.log(inner / (1 - inner)), 1)

@@ -8,12 +8,15 @@ from functools import cached_property
 import pandas as pd
 
 from analysis.errors import InputError, whole_number
-from analysis.measures import conditions, treatments
+from analysis.measures import comparisons, conditions, matches, treatments
+from analysis.measures.conditions import named
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion, check_criterion
 from analysis.measures.frames import tabulate
+from analysis.measures.predictors import predictors
+from analysis.measures.sensitivity import sensitivity
 from analysis.measures.windows import WINDOW, tabulate_windows
 from analysis.play import Data, Dataset, as_dataset
-from analysis.wording import counted, for_notebook, listed
+from analysis.wording import counted, for_notebook
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,18 +40,18 @@ class Measures:
 
     @cached_property
     def treatments(self) -> pd.DataFrame:
-        """A row for each condition: shares and means, with 95% intervals over groups."""
+        """A row for each condition: shares and means, with 95% intervals over independent units."""
         return treatments.describe(self.groups, self.criterion)
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:
         """A row for each test between two conditions of the same game."""
-        return treatments.compare(self.groups, self.players, self.criterion)
+        return comparisons.compare(self.groups, self.players, self.criterion)
 
     @cached_property
     def predictors(self) -> pd.DataFrame:
         """S, Z and the changing frequency of cooperating groups against the others'."""
-        return treatments.predictors(self.groups, self.criterion)
+        return predictors(self.data.plays, self.groups, self.criterion, self.include_automatic)
 
     @cached_property
     def survival(self) -> pd.DataFrame:
@@ -61,6 +64,26 @@ class Measures:
         return tabulate_windows(self.data.plays, self.players, self.window, self.include_automatic)
 
     @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        """Each condition's share of cooperating groups under the criterion, and under some near to it."""
+        return sensitivity(self.data.plays, self.groups, self.criterion)
+
+    @cached_property
+    def matches(self) -> pd.DataFrame:
+        """A row for each condition and match, where people played several."""
+        return matches.by_match(self.groups, self.criterion)
+
+    @cached_property
+    def trends(self) -> pd.DataFrame:
+        """A row for each test of change from match to match."""
+        return matches.trends(self.groups, self.criterion)
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Sentences on where the design limits what the intervals and tests can show."""
+        return tuple(comparisons.cautions(self.groups, self.comparisons, self.criterion))
+
+    @cached_property
     def left_out(self) -> tuple[str, ...]:
         """Sentences that count and name whatever the reader or the measures did not use."""
         groups, notes = self.groups, list(self.data.left_out)
@@ -68,19 +91,22 @@ class Measures:
             if total := int(groups[column].sum()):
                 notes.append(
                     f"Players' statistics leave out {counted(total, 'choice')} made by {who}, "
-                    f"in {_named(groups[groups[column] > 0])}."
+                    f"in {named(groups[groups[column] > 0], groups)}."
                 )
         if len(mixed := groups[groups["played_by"].isin(["mixed", "agents"])]):
             notes.append(
                 f"Timeouts or agents made over {conditions.MOST_AUTOMATIC:.0%} of some player's choices in "
-                f"{_named(mixed)}. Such groups are not pooled with groups of people alone."
+                f"{named(mixed, groups)}. Such groups are not pooled with groups of people alone."
             )
         short = groups["rounds"] < self.criterion.min_rounds
-        alone = short.groupby(groups["condition"]).transform("all")
-        for rows, what in (short & ~alone, "Statistics by condition"), (alone, "Cooperation rates"):
+        members = treatments.by_condition(groups).items()
+        usual = groups["condition"].isin(
+            [name for name, rows in members if treatments.short_by_design(rows, self.criterion)]
+        )
+        for rows, what in (short & ~usual, "Statistics by condition"), (short & usual, "Cooperation rates"):
             if rows.any():
                 notes.append(
-                    f"{what} leave out {_named(groups[rows])}, with under {self.criterion.min_rounds} "
+                    f"{what} leave out {named(groups[rows], groups)}, with under {self.criterion.min_rounds} "
                     "rounds, too few to show that cooperation persists."
                 )
         return tuple(notes)
@@ -99,7 +125,10 @@ class Measures:
         return tabulate(self.data.plays, self.criterion, self.include_automatic)
 
 
-TABLES = ("groups", "players", "treatments", "comparisons", "predictors", "survival", "windows")
+TABLES = (
+    *("groups", "players", "treatments", "comparisons", "predictors", "survival", "windows"),
+    *("sensitivity", "matches", "trends"),
+)
 _AUTOMATIC = (("timeouts", "a timeout"), ("agent_choices", "an agent"))
 
 
@@ -120,8 +149,3 @@ def measure(
     if not dataset.plays or not all(play.choices.size for play in dataset.plays):
         raise InputError("There is nothing to measure: every play needs at least one group and one round.")
     return Measures(data=dataset, criterion=criterion, window=window, include_automatic=include_automatic)
-
-
-def _named(groups: pd.DataFrame) -> str:
-    ids = listed(groups["group"].unique(), 8)
-    return f"group {ids}" if len(groups) == 1 else f"{len(groups):,} groups ({ids})"

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from analysis.measures.board import Board, Counts, Floats, Mask, boards, count, mean_of_known, ratio
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion, judge
+from analysis.measures.endings import Endings, endings
+from analysis.measures.offers import Offers, offers
 from analysis.play import Play
 
 PAYOFF_SPAN = 50
@@ -60,6 +62,19 @@ def summarise(
     return Summary.concatenate(
         _summarise(board, criterion) for board in boards(play, include_automatic=include_automatic)
     )
+
+
+def measure_play(
+    play: Play, criterion: Criterion = DEFAULT_CRITERION, *, include_automatic: bool = False
+) -> tuple[Summary, Endings, Offers]:
+    """The summary, and with it how each group ended and what it offered."""
+    parts = [
+        (_summarise(board, criterion), endings(board, criterion), offers(board))
+        for board in boards(play, include_automatic=include_automatic)
+    ]
+    summaries, *others = zip(*parts, strict=True)
+    ended, offered = (map(np.concatenate, zip(*blocks, strict=True)) for blocks in others)
+    return Summary.concatenate(summaries), Endings(*ended), Offers(*offered)
 
 
 def payoff_span(rounds: int) -> int:

@@ -1,9 +1,7 @@
-"""Estimates by condition, and tests between conditions. Each group counts once."""
+"""Estimates by condition. Each group counts once in a value, and each unit once in its interval."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import combinations
 from math import inf, nan
 from typing import Any
 
@@ -14,10 +12,12 @@ from numpy.typing import NDArray
 from analysis import stats
 from analysis.measures import conditions
 from analysis.measures.cooperation import Criterion
+from analysis.measures.endings import ENDINGS
 from analysis.measures.logistic import fit_logistic
+from analysis.measures.units import Sample, count_units, unit_codes
 
 _SHARE, _ANY = (0.0, 1.0), (-inf, inf)
-_MEANS = {
+RANGES = {
     "efficiency": _SHARE,
     "fairness": _SHARE,
     "turn_taking": _SHARE,
@@ -30,10 +30,9 @@ _MEANS = {
     "share_one": _SHARE,
     "compliance": _SHARE,
     "net_charge": _ANY,
+    "payoff_gain": _ANY,
 }
-_COMPARED = ("efficiency", "fairness", "change_rate", "mean_payoff", "compliance")
-_MOST_PAIRED = 5  # beyond this many conditions of a game, each is compared with the first only
-_TEST = ["difference", "low", "high", "p"]
+ENDING_COLUMNS = {ending: ending.replace(" ", "_").replace("none", "no_ending") for ending in ENDINGS}
 
 
 def by_condition(groups: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -45,9 +44,15 @@ def judged(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
     return groups[groups["rounds"] >= criterion.min_rounds]
 
 
+def short_by_design(members: pd.DataFrame, criterion: Criterion) -> bool:
+    """Whether a condition's short games are its rule, as among supergames, and not groups that broke off."""
+    long = len(judged(members, criterion))
+    return not long or (_recurs(members) and 2 * long < len(members))
+
+
 def averaged(members: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
-    """The groups of a condition that enter its means: not those that broke off early, unless all did."""
-    return rows if len(rows := judged(members, criterion)) else members
+    """The groups of a condition that enter its means: not those that broke off early."""
+    return members if short_by_design(members, criterion) else judged(members, criterion)
 
 
 def waiting_times(groups: pd.DataFrame, criterion: Criterion) -> tuple[stats.Floats, NDArray[np.bool_]]:
@@ -55,6 +60,31 @@ def waiting_times(groups: pd.DataFrame, criterion: Criterion) -> tuple[stats.Flo
     rows = judged(groups, criterion)
     latest = rows["rounds"] - criterion.min_rounds + 1
     return rows["onset"].fillna(latest).to_numpy(np.float64), rows["onset"].notna().to_numpy()
+
+
+def values_of(rows: pd.DataFrame, measure: str) -> stats.Floats:
+    if measure == "payoff_gain":
+        return values_of(rows, "late_payoff") - values_of(rows, "early_payoff")
+    column = rows["onset"].notna() if measure == "cooperating" else rows[measure]
+    return column.to_numpy(np.float64, na_value=nan)
+
+
+def sample_of(rows: pd.DataFrame, measure: str, criterion: Criterion) -> Sample:
+    """Supergames differ in length by design, and there the share of a choice is over all the choices."""
+    if measure == "cooperating":
+        rows = judged(rows, criterion)
+    weighted = measure == "share_one" and _recurs(rows)
+    return Sample.of(rows, values_of(rows, measure), rows["rounds"] if weighted else None)
+
+
+def estimate_of(rows: pd.DataFrame, measure: str, criterion: Criterion) -> stats.Estimate:
+    sample = sample_of(rows, measure, criterion)
+    return sample.share() if measure == "cooperating" else sample.mean(RANGES[measure])
+
+
+def ratio_of(rows: pd.DataFrame, top: stats.Floats, bottom: str) -> stats.Estimate:
+    sample = Sample.of_counts(rows, top, values_of(rows, bottom))
+    return stats.ratio_of_sums(sample.totals, sample.weights)
 
 
 def describe(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
@@ -66,48 +96,29 @@ def survival(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
         (name, int(round_), *estimate)
         for name, members in by_condition(judged(groups, criterion)).items()
         for round_, *estimate in zip(
-            *stats.time_to_cooperation(*waiting_times(members, criterion)), strict=True
+            *stats.time_to_cooperation(*waiting_times(members, criterion), unit_codes(members)), strict=True
         )
     ]
     return pd.DataFrame(rows, columns=["condition", "round", "cooperating", "low", "high"])
 
 
-def compare(groups: pd.DataFrame, players: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
-    members = {name: averaged(rows, criterion) for name, rows in by_condition(groups).items()}
-    rows = [
-        (first, second, *result)
-        for first, second in _comparable(members, players)
-        for result in _tests(members[first], members[second], criterion)
-    ]
-    table = pd.DataFrame(rows, columns=["first", "second", "measure", "test", *_TEST])
-    return table.assign(p_holm=stats.holm(table["p"]))
-
-
-def predictors(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
-    """Whether groups that came to cooperate had responded differently before."""
-    rows = []
-    for name, members in by_condition(judged(groups, criterion)).items():
-        cooperates = members["onset"].notna()
-        for measure in "S", "Z", "change_rate":
-            yes, no = (stats.known(members.loc[side, measure]) for side in (cooperates, ~cooperates))
-            gap, p = stats.compare_means(no, yes)
-            rows.append((name, measure, len(yes), len(no), stats.mean(yes)[0], stats.mean(no)[0], *gap, p))
-    sides = ["cooperating", "others", "mean_cooperating", "mean_others"]
-    return pd.DataFrame(rows, columns=["condition", "measure", *sides, *_TEST])
+def _recurs(rows: pd.DataFrame) -> bool:
+    """Whether people play several of these games."""
+    return bool(rows["match"].notna().any() or rows["unit"].notna().any())
 
 
 def _describe(members: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
     rows = averaged(members, criterion)
     times, reached = waiting_times(rows, criterion)
     cooperating = rows[rows["onset"].notna()]
-    episodes = cooperating["episodes"].to_numpy(np.float64, na_value=nan)
+    episodes = values_of(cooperating, "episodes")
     estimates = {
-        "cooperating": stats.share(len(cooperating), len(times)),
-        **{name: stats.mean(rows[name], within=limits) for name, limits in _MEANS.items()},
-        "payoff_gain": stats.mean(rows["late_payoff"] - rows["early_payoff"]),
-        "episode_ratio": stats.ratio_of_sums(episodes, cooperating["expected_episodes"]),
+        **{name: estimate_of(rows, name, criterion) for name in ("cooperating", *RANGES)},
+        "episode_ratio": ratio_of(cooperating, episodes, "expected_episodes"),
     }
     c, d = fit_logistic(episodes) or (nan, nan)
+    endings = rows["ending"].value_counts()
+    returned = Sample.of_counts(rows, values_of(rows, "offers_returned"), values_of(rows, "offers"))
     return {
         **rows.iloc[0][["condition", *conditions.KEY, "players"]].to_dict(),
         "groups": len(members),
@@ -117,35 +128,10 @@ def _describe(members: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
         **stats.as_columns(estimates),
         "logistic_c": c,
         "logistic_d": d,
+        "units": count_units(rows),
+        **{column: int(endings.get(ending, 0)) for ending, column in ENDING_COLUMNS.items()},
+        "too_late": int(rows["too_late"].sum()),
+        "lapsed": int(rows["lapse"].count()),
+        "offers": returned.weights.sum() if returned.groups else nan,
+        **stats.as_columns({"return_rate": returned.mean(_SHARE)}),
     }
-
-
-def _comparable(members: dict[str, pd.DataFrame], players: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    """Conditions of one game and kind of player. The tests need independent samples, so no shared people."""
-    people = pd.Series(conditions.people(players)).groupby(players["condition"]).agg(set)
-    families: dict[tuple[str, str], dict[str, str]] = {}
-    for name, rows in members.items():
-        if len(rows) > 1:
-            game, company, stage = rows.iloc[0][["game", "played_by", "stage"]]
-            families.setdefault((game, company), {})[name] = stage
-    for stages in families.values():
-        names = sorted(stages, key=lambda name: "control" not in name.lower())
-        for first, second in combinations(names, 2):
-            apart = stages[first] == stages[second] or people[first].isdisjoint(people[second])
-            if apart and (len(names) <= _MOST_PAIRED or first == names[0]):
-                yield first, second
-
-
-def _tests(first: pd.DataFrame, second: pd.DataFrame, criterion: Criterion) -> Iterator[tuple[Any, ...]]:
-    times = waiting_times(first, criterion), waiting_times(second, criterion)
-    if all(len(reached) for _, reached in times):
-        gap, p = stats.compare_shares(times[0][1], times[1][1])
-        yield "cooperating", "Fisher", *gap, p
-        yield "onset", "log-rank", nan, nan, nan, stats.log_rank(*times)
-    for name in _COMPARED:
-        # Fairness is 1 by definition where the optimum has no better side.
-        constant = name == "fairness" and (first[name] == 1).all() and (second[name] == 1).all()
-        if first[name].notna().any() and second[name].notna().any() and not constant:
-            gap, p = stats.compare_means(first[name], second[name])
-            widest = np.ptp(_MEANS[name])
-            yield name, "Mann-Whitney", *np.clip(gap, -widest, widest), p

@@ -15,12 +15,30 @@ from analysis.figures.selection import plays_of
 from analysis.games import Game
 from analysis.measures.results import Measures
 from analysis.measures.summary import payoff_span
-from analysis.measures.treatments import averaged, by_condition
+from analysis.measures.treatments import averaged, by_condition, short_by_design
 from analysis.reading.cells import natural_order
 from analysis.stats import Estimate
 from analysis.wording import counted, decimal, percent, places_for
 
-_PERCENTAGES = {"cooperating", "efficiency", "change_rate", "share_one", "compliance"}
+MEASURE_NAMES = {
+    "cooperating": "Share that cooperated",
+    "onset": "Time to cooperation",
+    "efficiency": "Efficiency",
+    "fairness": "Fairness",
+    "turn_taking": "Turn-taking",
+    "mean_payoff": "Mean payoff",
+    "early_payoff": "Early payoff",
+    "late_payoff": "Late payoff",
+    "share_one": "Share of choice 1",
+    "change_rate": "Changing frequency",
+    "S": "S",
+    "Z": "Z",
+    "episode_ratio": "Episodes / expected",
+    "return_rate": "Offers returned",
+    "compliance": "Compliance",
+    "net_charge": "Net charge",
+}
+_PERCENTAGES = {"cooperating", "efficiency", "change_rate", "share_one", "compliance", "return_rate"}
 _POINTS = {"mean_payoff", "early_payoff", "late_payoff", "payoff_gain", "net_charge"}
 
 
@@ -34,14 +52,27 @@ class Condition:
     def name(self) -> str:
         return str(self.row["condition"])
 
-    @property
+    @cached_property
     def noun(self) -> str:
+        players = self.own(self.measures.players)
+        if players["other_seat"].any():  # each is one person's view, so a pair may be there twice
+            return "game"
         simulated = bool(self.row["played_by"] == "simulated")
         return "simulated " * simulated + ("pair" if self.row["players"] == 2 else "group")
 
-    @property
+    @cached_property
     def averaged(self) -> pd.DataFrame:
         return averaged(self.groups, self.measures.criterion)
+
+    @cached_property
+    def short(self) -> bool:
+        """Whether its games are, as a rule, too short to show persistent cooperation."""
+        return short_by_design(self.groups, self.measures.criterion)
+
+    @property
+    def joined(self) -> bool:
+        """Whether some of its groups share people, and so count as one unit."""
+        return bool(self.row["units"] < len(self.averaged))
 
     @property
     def size(self) -> str:
@@ -64,6 +95,23 @@ class Condition:
         return any(game.better_choice(n1) for game in self.games for n1 in game.optima)
 
     @property
+    def splits(self) -> bool:
+        """Whether an optimum puts players on both sides, so that there are turns to take."""
+        return any(0 < n1 < game.players for game in self.games for n1 in game.optima)
+
+    @property
+    def cooperative_choice(self) -> int | None:
+        """In a Prisoner's Dilemma, the choice that cooperates."""
+        choices = {game.cooperative_choice for game in self.games}
+        return choices.pop() if len(choices) == 1 else None
+
+    @property
+    def cooperative_share(self) -> Estimate:
+        """The share of the cooperative choice, or of choice 1 in a game that has none."""
+        value, low, high = one = self.estimate("share_one")
+        return Estimate(1 - value, 1 - high, 1 - low) if self.cooperative_choice == 2 else one
+
+    @property
     def periods(self) -> tuple[str, str]:
         """The early and the late rounds, in words."""
         lengths = self.averaged["rounds"].unique()
@@ -73,6 +121,10 @@ class Condition:
         if span == payoff_span(int(lengths.max())) > 1:
             return f"the first {span} rounds", f"the last {span} rounds"
         return "the early rounds", "the late rounds"
+
+    def own(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Its rows of one of the measures' tables."""
+        return table[table["condition"] == self.groups["condition"].iloc[0]]
 
     def estimate(self, measure: str) -> Estimate:
         return Estimate(*(self.row[measure + ending] for ending in ("", "_low", "_high")))

@@ -7,9 +7,9 @@ from math import isnan
 import numpy as np
 
 from analysis.games import format_number
-from analysis.report.condition import Condition
-from analysis.stats import ratio_of_sums
-from analysis.wording import counted, decimal, p_clause
+from analysis.measures.treatments import ratio_of, values_of
+from analysis.report.condition import MEASURE_NAMES, Condition
+from analysis.wording import counted, decimal, listed, p_clause, percent
 
 LEVEL = 0.05
 
@@ -39,6 +39,55 @@ def cooperation(condition: Condition, *, brief: bool = False) -> str:
     elif not brief:
         when += f", the earliest {onsets.min():,} and the latest {onsets.max():,}"
     return f"{reached[0][0]:,} of {among} {reached[0][1]}{others}: {condition.stated('cooperating')}. {when}."
+
+
+def choices(condition: Condition) -> str:
+    """What games too short for the criterion still show."""
+    if not condition.short or not condition.has("share_one"):
+        return ""
+    value, low, high = condition.cooperative_share
+    share = percent(value) + ("" if isnan(low) else f" [{percent(low)} to {percent(high)}]")
+    if condition.cooperative_choice:
+        return f"Players cooperated in {share} of their choices, and defected in {percent(1 - value)}."
+    return f"Players took choice 1 in {share} of their choices, and choice 2 in {percent(1 - value)}."
+
+
+def across_matches(condition: Condition) -> str:
+    table = condition.own(condition.measures.matches)
+    if table.empty:
+        return ""
+    # The last matches may be those of the one session that went on longest.
+    table = table[2 * table["groups"] >= table["groups"].max()]
+    first, last = table.iloc[0], table.iloc[-1]
+    measure = "share_one" if condition.short and condition.has("share_one") else "efficiency"
+    name, shares = _measure_name(measure), [first[measure], last[measure]]
+    if measure == "share_one" and condition.cooperative_choice:
+        name = "the share of cooperative choices"
+        shares = [1 - share if condition.cooperative_choice == 2 else share for share in shares]
+    text = f"{name[0].upper()}{name[1:]} was {percent(shares[0])} in match {first['match']}"
+    text += f" and {percent(shares[1])} in match {last['match']}" * (len(table) > 1)
+    tests = condition.own(condition.measures.trends).dropna(subset="p")
+    if tests.empty:
+        return f"{text}; a test of that takes several independent matching groups or sessions."
+    clear = [
+        f"{_measure_name(test['measure'])} {'rose' if test['slope'] > 0 else 'fell'} "
+        f"({p_clause(test['p_holm'])})"
+        for test in tests[tests["p_holm"] < LEVEL].to_dict("records")
+    ]
+    if clear:
+        return f"{text}. Over the matches, {listed(clear)}, with Holm's correction."
+    return f"{text}. No trend is significant over its {tests['units'].max():,} independent units."
+
+
+def contrast(one: Condition, other: Condition, measure: str, remark: str = "") -> str:
+    """A measure in which two conditions differ, with both values."""
+    facts = [] if measure == "onset" else [f"{one.value(measure)} against {other.value(measure)}"]
+    brackets = ", ".join(filter(None, [*facts, remark]))
+    return MEASURE_NAMES[measure].lower() + f" ({brackets})" * bool(brackets)
+
+
+def _measure_name(measure: str) -> str:
+    return "the " * (measure != "efficiency") + MEASURE_NAMES[measure].lower()
 
 
 def efficiency(condition: Condition) -> str:
@@ -86,38 +135,39 @@ def episodes(condition: Condition) -> str:
         return text
     if ratio.low > 1:
         # An onset is nearly always an episode, so choosing groups by it raises the ratio even among coins.
-        others = np.maximum(rows["episodes"].to_numpy(np.float64) - 1, 0)
-        if ratio_of_sums(others, rows["expected_episodes"]).low > 1:
+        others = np.maximum(values_of(rows, "episodes") - 1, 0)
+        if ratio_of(rows, others, "expected_episodes").low > 1:
             return f"{text} That is more than chance gives, even without each onset's own episode."
         return f"{text} The episode with which cooperation begins is among them, and may explain the excess."
     return f"{text} That is {'fewer than chance gives' if ratio.high < 1 else 'compatible with chance'}."
 
 
 def predictors(condition: Condition) -> str:
-    table = condition.measures.predictors
-    own = table["condition"].isin(condition.groups["condition"])
-    tested = table[own & table["p"].notna()].set_index("measure")
-    sentences = []
+    tested = condition.own(condition.measures.predictors).dropna(subset="p_holm").set_index("measure")
     zero = (
         f"a payoff of {format_number(condition.games[0].zero)}"
         if len(condition.games) == 1
         else "a zero payoff"
     )
+    sentences = []
     for name, meaning in ("Z", f"changing after {zero}"), ("S", "changing after losses, not gains"):
         if name in tested.index:
             test = tested.loc[name].to_dict()
-            verdict = "a significant difference" if test["p"] < LEVEL else "no clear difference"
+            verdict = "a significant difference" if test["p_holm"] < LEVEL else "no clear difference"
+            gap, low, high = (decimal(test["matched" + k], signed=True) for k in ("", "_low", "_high"))
             sentences.append(
-                f"{name} ({meaning}) averaged {decimal(test['mean_cooperating'])} in {condition.noun}s that "
-                f"came to cooperate and {decimal(test['mean_others'])} in the others: {verdict} "
-                f"({p_clause(test['p'])})."
+                f"In {name} ({meaning}) they differed by {gap} [{low} to {high}]: {verdict} "
+                f"({p_clause(test['p_holm'])})."
             )
-    if (tested["p"].drop("change_rate", errors="ignore") < LEVEL).any():
-        sentences.append(
-            "Take this as a lead, not a result: the tests are uncorrected, and the step into cooperation "
-            "counts towards S and Z."
-        )
-    return " ".join(sentences)
+    if not sentences:
+        return ""
+    opening = (
+        f"{condition.noun.capitalize()}s that came to cooperate were set against those still waiting at the "
+        "time, over the same early rounds."
+    )
+    closing = ["The p-values include Holm's correction."] * (len(sentences) > 1)
+    closing += ["That shows an association, not a cause."] * bool((tested["p_holm"] < LEVEL).any())
+    return " ".join([opening, *sentences, *closing])
 
 
 def guidance(condition: Condition) -> str:

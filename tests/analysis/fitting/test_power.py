@@ -1,11 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import analysis
 from analysis import Design, InputError
+from analysis.measures.units import compare_waits
 from analysis.planning import testing
-from analysis.stats import log_rank
 
 RANDOM = np.random.default_rng(0)
 
@@ -18,8 +19,10 @@ def test_the_rank_sum_test_is_scipys():
 
 def test_the_log_rank_test_is_the_reports():
     first, second = RANDOM.choice([3, 5, 8, 20, np.inf], (2, 20, 12))
-    arms = [[(np.minimum(row, 99), np.isfinite(row)) for row in arm] for arm in (first, second)]
-    assert testing.log_rank(first, second) == pytest.approx(list(map(log_rank, *arms)))
+    rows, side = pd.DataFrame({"unit": [None] * 24}), np.arange(24) >= 12
+    studies = np.hstack([first, second])
+    expected = [compare_waits(rows, side, np.minimum(row, 99), np.isfinite(row)).p for row in studies]
+    assert testing.log_rank(first, second) == pytest.approx(expected)
 
 
 def test_fishers_test_is_scipys():

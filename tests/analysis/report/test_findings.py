@@ -42,8 +42,7 @@ def test_treatments_are_told_together_and_apart(pairs):
     hint, control = pairs(range(1, 9), treatment="hint"), pairs([0] * 8, treatment="control")
     found = told(hint, control)
     assert found["Cooperation, over all treatments."].startswith("8 of 16 pairs")
-    assert "and 0.00 in the others: a significant difference" in found["Who cooperates."]
-    assert "a lead, not a result" in found["Who cooperates."]
+    assert "Who cooperates." not in found  # until they began, all had played alike
     assert found["control:"].startswith("None of the 8 pairs")
     assert "“hint” differs from “control” in share that cooperated (100% against 0%" in found["Differences."]
     assert "They played" not in found["Differences."]
