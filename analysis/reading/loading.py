@@ -13,23 +13,13 @@ from analysis.errors import InputError
 from analysis.play import Data, Dataset, Play, Source
 from analysis.reading.cells import clean
 from analysis.reading.formats.sources import check_rows, gather, open_tables
-from analysis.reading.layouts.otree_wide import is_wide, lengthen
+from analysis.reading.layouts import long_tables
 from analysis.reading.layouts.tidy import read_rows
 from analysis.reading.notes import Notes
-from analysis.reading.options import Options, parse_columns, parse_encoding, parse_games
-from analysis.reading.plays.dropouts import reseat, without_dropouts, without_trials
-from analysis.reading.plays.extents import Extents, note_lengths
-from analysis.reading.plays.faults import check_ends, check_structure
-from analysis.reading.plays.identity import identify, in_natural_order, stack, steady_groups
-from analysis.reading.plays.labels import read_choices
-from analysis.reading.plays.merging import count_once, keep_apart
-from analysis.reading.plays.packing import build_plays
-from analysis.reading.plays.payoffs import settle_games
+from analysis.reading.options import Only, Options, parse_columns, parse_encoding, parse_games, parse_only
+from analysis.reading.plays import build_plays
 from analysis.reading.plays.rows import Reading
-from analysis.reading.plays.schedules import check_sizes
-from analysis.reading.plays.stages import split_stages
 from analysis.schedule import GameLike
-from analysis.wording import listed
 
 
 def load(
@@ -40,19 +30,22 @@ def load(
     part: str | None = None,
     encoding: str | None = None,
     skip_broken: bool = False,
+    only: Only | None = None,
 ) -> Dataset:
-    """Read turnlab's or oTree's exports, or any table with a row for each player and round.
+    """Read turnlab's or oTree's exports, or the table of any repeated game with two choices.
 
     Args:
-        sources: Paths or patterns of CSV files and workbooks, DataFrames, or lists of these.
-        game: A name, payoff table or schedule, or a mapping from stages to these. By default the game is
-            the one that the file records, or is inferred from its payoffs.
+        sources: Paths or patterns of files (CSV, Excel, z-Tree, Stata, R, SPSS, Parquet), DataFrames, or
+            lists of these.
+        game: A name, payoff table, routes or schedule, or a mapping from stages or treatments to these. By
+            default the game is the one that the file records, or is inferred from its payoffs.
         columns: The names of columns that are not recognised, by role: `{"group": "pair"}`. None as a
             name ignores the role's column.
         choice_one: The value that means choice 1.
-        part: The sheet of a workbook or the app of oTree's wide export; commas separate several.
+        part: The sheet, z-Tree table, R object or app of oTree's wide export; commas separate several.
         encoding: The code page of files that are not Unicode.
         skip_broken: Leave out and name groups with missing or conflicting rows, instead of raising.
+        only: Keep just the rows with these values: `"treatment=control"`, `{"stage": [1, 2]}`, or a list.
 
     Returns:
         The plays, with what was assumed, doubted and left out.
@@ -60,10 +53,11 @@ def load(
     Raises:
         InputError: With the file, the place and the remedy.
     """
-    one_game, stage_games = parse_games(game)
+    one_game, games = parse_games(game)
     options = Options(
         game=one_game,
-        stage_games=stage_games,
+        games=games,
+        only=parse_only(only),
         columns=parse_columns(columns),
         choice_one=None if choice_one is None else clean(choice_one),
         part=None if part is None else str(part),
@@ -72,15 +66,7 @@ def load(
     )
     named = gather(sources)
     reading = Reading([], options, Notes())
-    rows = _read_all(named, reading)
-    for step in without_trials, identify, keep_apart, reseat, steady_groups:
-        rows = _some(step(rows, reading), reading)
-    rows, labels = read_choices(count_once(in_natural_order(rows), reading), reading)
-    for step in check_ends, split_stages, without_dropouts, check_structure, check_sizes:
-        rows = _some(step(rows, reading), reading)
-    extents = Extents.of(rows)
-    note_lengths(rows, extents, reading)
-    plays = build_plays(rows, extents, settle_games(rows, extents, labels, reading), reading)
+    plays = build_plays(_tidy_rows(named, reading), reading)
     return Dataset(
         plays=plays,
         sources=tuple(named),
@@ -101,28 +87,20 @@ def read_table(source: Source) -> pd.DataFrame:
     return frame.set_axis([table.place(row) for row in frame.index])
 
 
-def _read_all(sources: dict[str, Path | pd.DataFrame], reading: Reading) -> pd.DataFrame:
+def _tidy_rows(sources: dict[str, Path | pd.DataFrame], reading: Reading) -> list[pd.DataFrame]:
     options, notes = reading.options, reading.notes
     frames: list[pd.DataFrame] = []
     for name, source in sources.items():
         for opened in open_tables(source, name, options, notes):
-            for table in lengthen(opened, options, notes) if is_wide(opened) else [opened]:
+            for table in long_tables(opened, options, notes):
                 origin, frame = read_rows(table, len(frames), options, notes)
                 reading.origins.append(origin)
                 frames.append(frame)
                 check_rows(sum(map(len, frames)), name)
-    return _some(stack(frames), reading)
-
-
-def _some(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    if rows.empty or (rows["label"] == "").all():
-        files = listed(dict.fromkeys(origin.table.name for origin in reading.origins), 3)
-        raise InputError(
-            f"{files}: no group finished a round that counts. "
-            + "".join(f"Left out: {note} " for note in reading.notes.left_out.written())
-            + "Export again once rounds are played, or name the right column: --columns choice=NAME."
-        )
-    return rows
+    if not frames:
+        reasons = notes.warnings.written() or notes.left_out.written()
+        raise InputError(f"--only leaves no rows. {' '.join(reasons[:3])}")
+    return frames
 
 
 def as_dataset(data: Data) -> Dataset:

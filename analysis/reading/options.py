@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -14,13 +15,17 @@ from analysis.schedule import GameLike, Schedule
 from analysis.wording import listed, quoted
 
 EACH_FILE = "@file"  # in place of a column: the file's name
-_BY_FILE = ("session", "stage", "treatment", "group", "player")
+_BY_FILE = ("session", "stage", "treatment", "match", "matching_group", "group", "player")
+_ROUTES = re.compile(r"([^=]*:)?\s*(N|[CD][12])\s*=[^|]*=[^|]*", re.IGNORECASE)
+
+Only = str | Mapping[str, object] | Iterable[str | Mapping[str, object]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    game: Schedule | None = None
-    stage_games: dict[str, Schedule] = field(default_factory=dict)
+    game: GameLike | None = None
+    games: dict[str, GameLike] = field(default_factory=dict)  # by stage, treatment, match or session
+    only: dict[str, list[str]] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)  # an empty name switches the role off
     choice_one: str | None = None
     part: str | None = None
@@ -35,13 +40,37 @@ class Options:
 
 def parse_games(
     game: GameLike | Mapping[str, GameLike] | None,
-) -> tuple[Schedule | None, dict[str, Schedule]]:
-    """The game of all stages, or the games of some."""
-    if isinstance(game, str) and "=" in game:
+) -> tuple[GameLike | None, dict[str, GameLike]]:
+    """The game of all groups, or the games of some. They stay as given, since routes fit any group size."""
+    if isinstance(game, str) and "=" in game and not _ROUTES.fullmatch(game):
         game = _pairs(game, "|", "--game", "STAGE=GAME, as in '1=route_choice_2|2=route_choice_4'")
-    if isinstance(game, Mapping):
-        return None, {clean(stage): Schedule.parse(each) for stage, each in game.items()}
-    return (None if game is None else Schedule.parse(game)), {}
+    games = {clean(name): each for name, each in game.items()} if isinstance(game, Mapping) else {}
+    one = None if isinstance(game, Mapping) else game
+    for each in games.values() if one is None else [one]:
+        # A schedule that mixes routes and tables can be checked only against the groups' size.
+        if not (isinstance(each, str) and ":" in each and "=" in each):
+            Schedule.parse(each, players=2)
+    return one, games
+
+
+def parse_only(only: Only | None) -> dict[str, list[str]]:
+    """For each column, the values that it may have."""
+    wanted: dict[str, list[str]] = {}
+    for each in only if isinstance(only, list | tuple | set) else [] if only is None else [only]:
+        if isinstance(each, str):
+            # A comma starts the next condition only if that has an equals sign.
+            parts = [part.partition("=") for part in re.split(r",(?=[^,=]+=)", each)]
+            if not all(name.strip() and equals for name, equals, _ in parts):
+                raise InputError(f"--only takes COLUMN=VALUE, as in treatment=control, not {quoted(each)}.")
+            pairs: list[tuple[str, object]] = [(name, value) for name, _, value in parts]
+        elif isinstance(each, Mapping):
+            pairs = list(each.items())
+        else:
+            raise InputError("`only` is text such as 'treatment=control', a dict, or a list of these.")
+        for name, value in pairs:
+            values = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+            wanted.setdefault(clean(name), []).extend("" if one is None else clean(one) for one in values)
+    return wanted
 
 
 def parse_columns(columns: Mapping[str, str | None] | str | None) -> dict[str, str]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -42,6 +42,14 @@ class Column:
         codes = np.concatenate([part.codes + start for part, start in zip(parts, starts, strict=False)])
         return cls(codes, []).renamed([text for part in parts for text in part.texts])
 
+    @classmethod
+    def merged(cls, parts: Sequence[Column], text: Callable[[list[str]], str]) -> Column:
+        """Columns side by side, with one text for each combination of theirs."""
+        _, firsts, each = np.unique(
+            combined(*(part.codes for part in parts)), return_index=True, return_inverse=True
+        )
+        return cls(each, []).renamed(text([part.at(row) for part in parts]) for row in firsts)
+
     def renamed(self, texts: Iterable[str]) -> Column:
         """With a new text for each old one. Equal texts merge."""
         merged, distinct = pd.factorize(np.array(list(texts), dtype=object))
@@ -72,7 +80,11 @@ class Table:
     row_name: Callable[[int], str]  # how its author finds a row: "row 17"
     semicolons: bool = False
     stage: str = ""  # the app, where several of one wide export are read
-    _parsed: dict[int, Column] = field(default_factory=dict)
+    # By column name, the number behind each value label, as Stata and SPSS keep them.
+    values: dict[str, dict[str, str]] = field(default_factory=dict)
+    # The roles whose column a format or layout knows, whatever the names say. No position: there is none.
+    settled: dict[str, list[int]] = field(default_factory=dict)
+    _parsed: dict[int, Column] = field(default_factory=dict, init=False)
 
     def columns(self, positions: Iterable[int]) -> list[Column]:
         """Ask for all at once: a file is scanned for each call that names a new one."""
@@ -86,6 +98,30 @@ class Table:
 
     def place(self, row: int | np.integer[Any]) -> str:
         return f"{self.name}, {self.row_name(int(row))}"
+
+    def take(self, rows: Ints) -> Table:
+        """Some rows, which keep their names."""
+        return replace(
+            self,
+            parse=lambda positions: [column.take(rows) for column in self.columns(positions)],
+            row_name=lambda row: self.row_name(int(rows[row])),
+        )
+
+    def settling(self, roles: Mapping[str, int | tuple[str, Column] | None]) -> Table:
+        """With a column for each of these roles: one that it has, a new one with its name, or none."""
+        header, settled, added = list(self.header), dict(self.settled), {}
+        for role, given in roles.items():
+            if isinstance(given, tuple):
+                added[len(header)], settled[role] = given[1], [len(header)]
+                header.append(given[0])
+            else:
+                settled[role] = [] if given is None else [given]
+
+        def parse(positions: list[int]) -> list[Column]:
+            self.columns(k for k in positions if k not in added)
+            return [added[k] if k in added else self.column(k) for k in positions]
+
+        return replace(self, header=header, parse=parse, settled=settled)
 
 
 def combined(*codes: Ints) -> Ints:

@@ -21,14 +21,19 @@ Options = dict[str, Any]
 
 Files = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="Exports of turnlab or oTree, or long tables, as CSV or Excel."),
+    typer.Argument(
+        metavar="FILE...",
+        help="Exports of turnlab, oTree or z-Tree, or tables in CSV, Excel, Stata, R, SPSS or Parquet files.",
+    ),
 ]
 GameOption = Annotated[
     str | None,
     typer.Option(
         "--game",
         metavar="GAME",
-        help="A game's name or payoff table, as in --game=-1,1/0,0. Default: inferred from the payoffs.",
+        help="A game's name, its payoff table (--game=-1,1/0,0) or its routes ('C1=900 D1=300 C2=100 "
+        "D2=100'). Stages or treatments can each have their own, as in 'low=3,0/4,1|high=3,0/5,1'. By "
+        "default the game is inferred from the payoffs.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -37,14 +42,18 @@ ColumnsOption = Annotated[
     typer.Option(
         "--columns",
         metavar="ROLE=NAME,...",
-        help="Which column plays which role, as in group=pair,choice=action.",
+        help="Says which column plays which role, as in group=pair,choice=action. A set of columns such as "
+        "answer1 and answer2 is named by its stem, and other=NAME names the other's choice.",
         rich_help_panel=_PANEL,
     ),
 ]
 ChoiceOneOption = Annotated[
     str | None,
     typer.Option(
-        "--choice-one", metavar="VALUE", help="The value that means choice 1.", rich_help_panel=_PANEL
+        "--choice-one",
+        metavar="VALUE",
+        help="The value that means choice 1. Where labels differ by stage, separate them with a bar.",
+        rich_help_panel=_PANEL,
     ),
 ]
 PartOption = Annotated[
@@ -52,7 +61,8 @@ PartOption = Annotated[
     typer.Option(
         "--part",
         metavar="NAME",
-        help="The sheet of a workbook, or the app of oTree's wide export, where several hold decisions.",
+        help="The sheet of a workbook, the table of a z-Tree or R file, or the app of oTree's wide export, "
+        "where several hold decisions.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -62,6 +72,16 @@ EncodingOption = Annotated[
         "--encoding",
         metavar="NAME",
         help="The code page of a file that is not Unicode, such as cp1250.",
+        rich_help_panel=_PANEL,
+    ),
+]
+OnlyOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--only",
+        metavar="COLUMN=VALUE",
+        help="Read only the rows with this value. Repeat it for another value of the same column, or for a "
+        "further column that must match too.",
         rich_help_panel=_PANEL,
     ),
 ]
@@ -82,6 +102,7 @@ def read(
     columns: ColumnsOption = None,
     choice_one: ChoiceOneOption = None,
     part: PartOption = None,
+    only: OnlyOption = None,
     encoding: EncodingOption = None,
     skip_broken: SkipBrokenOption = False,
 ) -> "Dataset":
@@ -94,6 +115,7 @@ def read(
         columns=",".join(columns or []),
         choice_one=choice_one,
         part=part,
+        only=only,
         encoding=encoding,
         skip_broken=skip_broken,
     )

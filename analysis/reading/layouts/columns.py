@@ -6,7 +6,8 @@ from difflib import get_close_matches
 from analysis.errors import InputError
 from analysis.games import NAMED_GAMES
 from analysis.reading.cells import folded, key, label
-from analysis.reading.names import RANKS, WIDE, is_otree, short_names
+from analysis.reading.layouts.matches import Known, with_matches
+from analysis.reading.names import RANKS, WIDE, column_sets, is_otree, short_names
 from analysis.reading.notes import EXPORT_HELP, Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined
@@ -15,7 +16,7 @@ from analysis.wording import listed, quoted
 FORMAT_VERSION = 1
 # What turnlab's export says about a group besides its treatment.
 CONDITIONS = ("config", "show_table", "show_others", "show_history", "experienced", "status", "agent")
-_IDS = ("group", "player", "partner", "session")
+_IDS = ("group", "player", "partner", "session", "matching_group")
 
 
 def is_export(table: Table) -> bool:
@@ -24,13 +25,27 @@ def is_export(table: Table) -> bool:
 
 def candidates(table: Table, role: str, options: Options) -> list[int]:
     """The columns that the option or their names give this role, best first."""
+    if role in table.settled:
+        return list(table.settled[role])
     if role not in options.columns:
         ranks = RANKS[role]
         found = [(ranks[name], k) for k, name in enumerate(short_names(table.header)) if name in ranks]
         return [k for _, k in sorted(found)]
     name = options.columns[role]
-    if name in ("", EACH_FILE):
-        return []
+    return [] if name in ("", EACH_FILE) else named(table, name)
+
+
+def unclaimed(table: Table, role: str, options: Options) -> list[int]:
+    """The role's candidates, but for those that the option or the layout gives to another role."""
+    found = candidates(table, role, options)
+    if role in options.columns or role in table.settled:
+        return found
+    claimed = {k for other in (*options.columns, *table.settled) for k in candidates(table, other, options)}
+    return [k for k in found if k not in claimed]
+
+
+def named(table: Table, name: str) -> list[int]:
+    """The columns of this name, in the nearest spelling that any has."""
     if name not in table.header and (wide := WIDE.fullmatch(name)):
         name = wide[3]
     spellings: list[Callable[[str], str]] = [str, key, lambda text: key(text).removeprefix("player")]
@@ -41,14 +56,26 @@ def candidates(table: Table, role: str, options: Options) -> list[int]:
 
 
 def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
-    """Each role's position in the header. All of them are parsed, in one pass."""
-    found = {role: candidates(table, role, options) for role in RANKS}
+    """Each role's position in the header, with all that are needed. They are parsed in one pass."""
+    roles = locate_roles(table, options, notes)
+    _check_needed(table, set(roles), options)
+    keys = short_names(table.header)
+    guessed = [
+        f"{role} is {quoted(table.header[k])}"
+        for role, k in roles.items()
+        if role in RANKS.keys() - {*options.columns, *table.settled, "role"}
+        and keys[k] not in (key(role), "payoffs")
+    ]
+    if guessed:
+        notes.assumptions.add(f"Going by the columns' names, {listed(guessed)}.", table.name)
+    return roles
+
+
+def locate_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
+    found = {role: unclaimed(table, role, options) for role in RANKS}
     _check_named(table, found, options)
-    claimed = {k for role in options.columns for k in found[role]}
-    found = {
-        role: ks if role in options.columns else [k for k in ks if k not in claimed]
-        for role, ks in found.items()
-    }
+    found["other"] = table.settled.get("other", [])
+    partners = found["partner"]
     if "partner" in options.columns and found["partner"] and "group" not in options.columns:
         found["group"] = []
     if found["group"] or options.columns.get("group") == EACH_FILE:
@@ -69,16 +96,18 @@ def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
     if "game" not in options.columns:
         found["game"] = [k for k in found["game"] if any(map(_is_game, table.column(k).texts))][:1]
     found["payoff"] = [k for k in found["payoff"] if k not in found["game"]]
-    _check_needed(table, found, options)
+    matches = found.pop("match")
+    roles |= {role: ks[0] for role, ks in table.settled.items() if ks}
     roles |= {role: _best(table, role, ks, options, notes) for role, ks in found.items() if ks}
-    guessed = [
-        f"{role} is {quoted(table.header[k])}"
-        for role, k in roles.items()
-        if role in RANKS and role not in options.columns and keys[k] not in (key(role), "payoffs")
-    ]
-    if guessed:
-        notes.assumptions.add(f"Going by the columns' names, {listed(guessed)}.", table.name)
-    return roles
+    if "match" in options.columns or "match" in table.settled:
+        sure = matches
+    else:
+        sure = [k for k in matches if keys[k] == "supergame" or (keys[k] == "match" and "payoffs" in keys)]
+    if sure:
+        return roles | {"match": sure[0]}
+    if ("payoffs" in keys and "game" in roles) or not {"round", "player"} <= set(roles):
+        return roles
+    return with_matches(Known(table, roles), matches, partners, set(options.columns))
 
 
 def two_valued(table: Table) -> list[str]:
@@ -105,12 +134,12 @@ def no_decisions(name: str, fields: list[str]) -> InputError:
 
 def _check_named(table: Table, found: dict[str, list[int]], options: Options) -> None:
     for role, name in options.columns.items():
-        if name not in ("", EACH_FILE) and not found[role]:
+        if name not in ("", EACH_FILE) and not found[role] and role not in table.settled:
             close = get_close_matches(name, table.header, n=1)
             raise InputError(
                 f"{table.name} has no column {quoted(name)}, which --columns gives for {role}. "
                 + (f"Did you mean {quoted(close[0])}? " if close else "")
-                + _columns_are(table)
+                + columns_are(table)
             )
 
 
@@ -123,17 +152,29 @@ def _check_version(table: Table, position: int) -> None:
             )
 
 
-def _check_needed(table: Table, found: dict[str, list[int]], options: Options) -> None:
-    has = {role for role, ks in found.items() if ks or options.columns.get(role) == EACH_FILE}
+def _check_needed(table: Table, roles: set[str], options: Options) -> None:
+    has = roles | {role for role, name in options.columns.items() if name == EACH_FILE}
     has |= {"group"} if "partner" in has else set()
     missing = [role for role in ("group", "round", "player", "choice") if role not in has]
     if is_otree(table.header) and "choice" in missing:
         raise no_decisions(table.name, two_valued(table))
     if is_export(table) and "choice" not in map(key, table.header) and "choice" not in options.columns:
         raise no_decisions(table.name, [])
+    if missing == ["group"]:
+        raise InputError(
+            f"{table.name} has no way to pair the rows: no column for the group, the partner or the other's "
+            f"choice. {columns_are(table)} Name one with --columns group=NAME, partner=NAME or other=NAME."
+        )
+    stems = [stem for stem in column_sets(table.header) if key(stem) not in RANKS["player"]]
+    if "choice" in missing and "round" in has and stems:
+        raise InputError(
+            f"{table.name} has no column for {listed(missing)}. {columns_are(table)} Name them with "
+            f"--columns {','.join(f'{role}=NAME' for role in missing)}. If a row holds a whole group, name "
+            f"only the set of its choices, by their stem, as in --columns choice={stems[0]}."
+        )
     if missing:
         raise InputError(
-            f"{table.name} has no column for {listed(missing)}. {_columns_are(table)} A table needs a "
+            f"{table.name} has no column for {listed(missing)}. {columns_are(table)} A table needs a "
             "header, and a row for each player and round with group (or partner), round, player and choice. "
             f"Name them with --columns {','.join(f'{role}=NAME' for role in missing)}."
             + (f" Or is this the wrong export? {EXPORT_HELP}" if {"choice", "round"} & set(missing) else "")
@@ -146,7 +187,7 @@ def _best(table: Table, role: str, positions: list[int], options: Options, notes
     filled = [k for k in positions if any(label(text) not in unset for text in table.column(k).texts)]
     first, *others = filled or positions
     rivals = [k for k in others if not _agree(table.column(first), table.column(k), role)]
-    rank = {k: 0 if role in options.columns else RANKS[role][names[k]] for k in positions}
+    rank = {k: 0 if role in options.columns else RANKS[role].get(names[k], 0) for k in positions}
     if tied := [k for k in rivals if rank[k] == rank[first]]:
         both = listed(quoted(table.header[k]) for k in (first, *tied))
         same_name = table.header[first] == table.header[tied[0]]
@@ -179,6 +220,6 @@ def _is_game(text: str) -> bool:
     return folded(text) in NAMED_GAMES or (text.count("/") == 1 and text.count(",") >= 2)
 
 
-def _columns_are(table: Table) -> str:
-    names = listed(map(quoted, filter(None, table.header)), 30)
+def columns_are(table: Table) -> str:
+    names = listed(map(quoted, dict.fromkeys(filter(None, table.header))), 30)
     return f"Its columns are {names}." if names else "It has no named columns."

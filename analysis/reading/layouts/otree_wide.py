@@ -16,12 +16,10 @@ from analysis.wording import counted, listed, quoted
 _GROUP, _ROUND = "group.id_in_subsession", "subsession.round_number"
 
 
-def is_wide(table: Table) -> bool:
-    return any(WIDE.fullmatch(name) and name.lower().endswith(_GROUP) for name in table.header)
-
-
-def lengthen(table: Table, options: Options, notes: Notes) -> list[Table]:
+def from_otree_wide(table: Table, options: Options, notes: Notes) -> list[Table] | None:
     """The per-app export of each app that is to be read."""
+    if not any(WIDE.fullmatch(name) and name.lower().endswith(_GROUP) for name in table.header):
+        return None
     layouts: dict[str, dict[int, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
     for position, name in enumerate(table.header):
         if found := WIDE.fullmatch(name):

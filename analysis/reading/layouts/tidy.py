@@ -1,8 +1,7 @@
 """A table's cells as the values of their roles, in a frame that is alike for every source.
 
-The frame's columns are `file` and `at` (which table, and which of its rows), the texts `session`, `stage`,
-`treatment`, `group`, `player`, `partner`, `label` (the choice as written), `game`, `config`, `status` and
-`agent`, and the numbers and flags of the other roles.
+The frame's columns are `file` and `at` (which table, and which of its rows), the texts in `_IDS` and
+`_TEXTS`, `label` (the choice as written), and the numbers and flags of the other roles.
 """
 
 import re
@@ -24,16 +23,19 @@ from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Ints, Mask, Table
 from analysis.wording import counted, listed, quoted
 
+_IDS = ("session", "stage", "treatment", "matching_group", "match", "group", "player", "partner")
+_TEXTS = ("role", "game", "config", "status", "agent")
 _DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+)$")
 _FLAG = {"": 0, "0": 0, "1": 1}
 _CHOOSERS = {
     **dict.fromkeys(["", "person", "human", "user", "participant", "player", "subject"], 0),
     **dict.fromkeys(["timeout", "timeup", "default"], 1),
     **dict.fromkeys(["agent", "bot", "robot", "computer", "auto", "automatic", "system"], 2),
+    "other": 3,
 }
 # Each with its value where there is no such column.
 _FLAGS = {
-    **dict.fromkeys(["practice", "simulated", "demo", "experienced"], 0),
+    **dict.fromkeys(["practice", "simulated", "demo", "experienced", "other_seat"], 0),
     **dict.fromkeys(["show_table", "show_others", "show_history", "visited"], 1),
 }
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtergebnis", "mean", "average"}
@@ -65,14 +67,12 @@ class Origin:
 
 def read_rows(table: Table, file: int, options: Options, notes: Notes) -> tuple[Origin, pd.DataFrame]:
     origin = Origin(table, find_roles(table, options, notes))
-    reader = _Reader(origin, _data_rows(origin, notes), options, notes)
+    needed = [origin.roles[r] for r in ("group", "partner", "round", "player", "choice") if r in origin.roles]
+    reader = _Reader(origin, data_rows(table, needed, notes), options, notes)
     rounds, labels = reader.whole("round"), reader.text("choice")
     if origin.is_otree and all(map(cells.is_missing, labels.texts)):
         raise no_decisions(table.name, [])
-    texts = {
-        role: reader.ids(role) for role in ("session", "stage", "treatment", "group", "player", "partner")
-    }
-    texts |= {role: reader.text(role) for role in ("game", "config", "status", "agent")}
+    texts = {role: reader.ids(role) for role in _IDS} | {role: reader.text(role) for role in _TEXTS}
     texts["label"] = labels.renamed("" if cells.is_missing(text) else text for text in labels.texts)
     flags = {role: reader.coded(role, _FLAG, default) == 1 for role, default in _FLAGS.items()}
     chosen_by = np.maximum(reader.coded("chosen_by", _CHOOSERS), reader.coded("timeout", _FLAG))
@@ -82,6 +82,8 @@ def read_rows(table: Table, file: int, options: Options, notes: Notes) -> tuple[
         notes.assumptions.add("Every player is a bot, so the data count as simulated.", table.name)
     else:
         chosen_by[bots] = _CHOOSERS["agent"]
+    flags["other_seat"] |= chosen_by == _CHOOSERS["other"]
+    chosen_by[flags["other_seat"]] = _CHOOSERS["other"]
     payoffs = reader.numbers("payoff")
     if origin.is_otree and not np.nan_to_num(payoffs).any():
         payoffs[:] = np.nan  # oTree exports the field even if the app never sets it
@@ -100,10 +102,8 @@ def read_rows(table: Table, file: int, options: Options, notes: Notes) -> tuple[
     return origin, pd.DataFrame(values, copy=False)
 
 
-def _data_rows(origin: Origin, notes: Notes) -> Ints:
-    """All but empty rows, repeated headers and a closing row of totals."""
-    table, roles = origin.table, origin.roles
-    needed = [roles[role] for role in ("group", "partner", "round", "player", "choice") if role in roles]
+def data_rows(table: Table, needed: list[int], notes: Notes) -> Ints:
+    """All but empty rows, repeated headers and a closing row of totals, going by two or more columns."""
     kept: Mask = np.any([column.where(bool) for column in table.columns(needed)], axis=0)
     rows = np.flatnonzero(kept & ~(_repeats_name(table, needed[-1]) & _repeats_name(table, needed[-2])))
     if not rows.size:
@@ -140,9 +140,19 @@ class _Reader:
             return Column.constant(table.name, len(self.rows))
         return Column.constant(table.stage if role == "stage" else "", len(self.rows))
 
+    def plain(self, role: str) -> Column:
+        """With the numbers in place of their value labels."""
+        column = self.text(role)
+        values = (
+            self.origin.table.values.get(self.origin.name_of(role)) if role in self.origin.roles else None
+        )
+        return column.renamed(values.get(text, text) for text in column.texts) if values else column
+
     def ids(self, role: str) -> Column:
         column = self.text(role)
         column = column.renamed(cells.identifiers(column.texts))
+        if role in ("match", "matching_group"):
+            column = column.renamed("" if cells.is_missing(text) else text for text in column.texts)
         if role in ("stage", "treatment"):
             column = column.renamed(_DECIMAL_COMMA.sub(r"\1.\2", text) for text in column.texts)
         if (rounded := column.where(cells.is_rounded)).any():
@@ -155,7 +165,7 @@ class _Reader:
 
     def coded(self, role: str, meanings: Mapping[str, int], default: int = 0) -> NDArray[np.int8]:
         if role in self.origin.roles:
-            column = self.text(role)
+            column = self.plain(role) if meanings is _FLAG else self.text(role)
             values = np.array([meanings.get(cells.label(text), -1) for text in column.texts], np.int8)
             if values.min() >= 0:
                 return values[column.codes]
@@ -171,7 +181,7 @@ class _Reader:
         return np.full(len(self.rows), default, np.int8)
 
     def numbers(self, role: str) -> NDArray[np.float64]:
-        column = self.text(role)
+        column = self.plain(role)
         values, doubtful = cells.numbers(column.texts, semicolons=self.origin.table.semicolons)
         if doubtful is not None:
             self.notes.assumptions.add(
@@ -187,7 +197,7 @@ class _Reader:
         return result
 
     def whole(self, role: str) -> NDArray[np.int32]:
-        column = self.text(role)
+        column = self.plain(role)
         values = np.array(cells.numbers(column.texts, semicolons=self.origin.table.semicolons, whole=True)[0])
         if role != "round":
             values[[cells.is_missing(text) for text in column.texts]] = 0

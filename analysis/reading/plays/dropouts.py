@@ -40,7 +40,7 @@ def reseat(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     blank = (rows["label"] == "").to_numpy()
     moved = blank & reading.whose(rows, lambda origin: origin.is_otree and "session" in origin.roles)
     if moved.any():
-        players = keys(rows, "practice", "session", "stage", "player")
+        players = keys(rows, "practice", "session", "stage", "match", "player")
         order = np.lexsort((codes(rows, "round"), blank, players))
         groups = column(rows, "group")
         home = groups.codes[order[np.searchsorted(players[order], players)]]

@@ -28,6 +28,11 @@ class Extents:
     def by_row(self, values: Ints) -> Ints:
         return np.repeat(values, self.players * self.rounds)
 
+    def n1(self, choices: Ints) -> Ints:
+        """For each row, how many of its group chose 1 in its round."""
+        sizes = np.repeat(self.players, self.rounds)
+        return np.repeat(np.add.reduceat(choices == 1, np.cumsum(sizes) - sizes, dtype=np.int32), sizes)
+
     def cells(self, groups: Ints) -> Ints:
         """The rows of groups of one size and length, indexed [group, round, player]."""
         rounds, players = self.rounds[groups[0]], self.players[groups[0]]
@@ -41,9 +46,13 @@ def note_lengths(rows: pd.DataFrame, extents: Extents, reading: Reading) -> None
         if (found := groups["status"].map(str.lower) == status).any():
             count, names = reading.group_names(groups[found], _length)
             reading.notes.warnings.add(f"{counted(count, 'group')} {words}: {names}.")
-    groups = subset(groups, (groups["rounds_played"] == 0).to_numpy() & ~groups["stopped"].to_numpy())
+    # Supergames have random lengths.
+    unexplained = (groups["rounds_played"] == 0) & ~groups["stopped"] & (groups["match"] == "")
+    groups = subset(groups, unexplained.to_numpy())
     usual = spread(keys(groups, "file", "stage", "treatment", "players"), codes(groups, "rounds"), "max")
-    if (short := (groups["rounds"] < usual).to_numpy()).any():
+    # A cut shortens one group; a length that several share is a design's.
+    alike = keys(groups, "file", "stage", "treatment", "players", "rounds")
+    if (short := (codes(groups, "rounds") < usual) & (np.bincount(alike)[alike] < 3)).any():
         count, names = reading.group_names(groups[short], _length)
         reading.notes.warnings.add(
             f"{counted(count, 'group')} stopped sooner than others, which played {usual[short].max()} "

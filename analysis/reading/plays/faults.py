@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from analysis.errors import InputError
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
-from analysis.reading.table import Column, kinds
+from analysis.reading.table import Column, Mask, combined, kinds
 from analysis.wording import listed, quoted
 
 _FIXED = (
     "The measures need fixed groups. If players were matched anew for each block of rounds, name the "
-    "block's column with --columns stage=NAME."
+    "block's column with --columns match=NAME or, if the game changes too, with --columns stage=NAME."
 )
 _RESTORE = "Restore the missing rows or, if the file was cut off, copy or download it again."
 
@@ -43,11 +44,13 @@ def _of_group(rows: pd.DataFrame, row: Row) -> pd.DataFrame:
 
 
 def _partners(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    players, groups = keys(rows, "session", "stage", "player"), keys(rows, *GROUP_KEY)
+    players, groups = keys(rows, "session", "stage", "match", "player"), keys(rows, *GROUP_KEY)
     moved = kinds(players, groups) > 1
     if moved.any():
         # An id that is in two groups at once is a seat's number, not a person.
-        moved &= spread(players, kinds(keys(rows, "session", "stage", "player", "round"), groups), "max") == 1
+        moved &= spread(players, kinds(combined(players, codes(rows, "round")), groups), "max") == 1
+    if (moved.any() or len(rows["match"].cat.categories) > 1) and not reading.options.skip_broken:
+        _refuse_strangers(rows, moved, reading)
 
     def explain(row: Row) -> tuple[str, str]:
         own = rows[players == players[moved.argmax()]].sort_values("round")
@@ -61,6 +64,27 @@ def _partners(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         )
 
     return reading.reject(rows, moved, explain)
+
+
+def _refuse_strangers(rows: pd.DataFrame, moved: Mask, reading: Reading) -> None:
+    """No option mends a design in which partners change every round, so the message offers none."""
+    moments, rounds = keys(rows, *GROUP_KEY, "round"), codes(rows, "round")
+    ids = keys(rows, "session", "stage", "player")
+    fellows = combined(spread(moments, ids, "min"), spread(moments, ids, "max"))
+    order = np.lexsort((rounds, codes(rows, "match"), ids))
+    steps = np.diff(ids[order]) == 0
+    changes = steps & (np.diff(fellows[order]) != 0)
+    one_shot = kinds(keys(rows, *GROUP_KEY), rounds).max() == 1 and not reading.options.only
+    own = reading.whose(rows, lambda origin: origin.is_own)
+    among = (moved | (one_shot & ~own))[order][1:]
+    if (changes & among).sum() > 0.5 * (steps & among).sum() > 0:
+        row = rows.iloc[int(order[1:][(changes & among).argmax()])]
+        every = "every round" if changes[among].sum() == steps[among].sum() else "nearly every round"
+        raise InputError(
+            f"{reading.place(row)}: partners change {every}, as here for player {row['player']}. Taking "
+            "turns needs partners who stay together, so a design with strangers in each round cannot be "
+            "analysed." + reading.rest_advice(row)
+        )
 
 
 def _empty_choices(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -120,7 +144,8 @@ def _starts(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     late = first & (rounds > begins[codes(rows, "file")])
     follows = rows["follows"].to_numpy()
     if (late & follows).any():
-        reading.notes.assumptions.add("Each stage is its own game, and results count its rounds from 1.")
+        part = "match" if rows["match"].iloc[0] else "stage"
+        reading.notes.assumptions.add(f"Each {part} is its own game, and results count its rounds from 1.")
     return reading.reject(
         rows,
         late & ~follows,
@@ -146,6 +171,7 @@ def _company(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             f"a member is missing from group {reading.group_name(row)}, which has only player "
             f"{row['player']}.",
             "Restore the others' rows, or name the right columns with --columns group=NAME,player=NAME."
+            + " If a row also holds the other's choice, give other=NAME."
             + " If a group's players have different sessions, give session=." * bool(row["session"]),
         )
 

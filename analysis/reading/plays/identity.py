@@ -51,7 +51,7 @@ def identify(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 def steady_groups(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Some programs number the groups anew in each round, though the same people stay together."""
-    players, groups = keys(rows, "practice", "session", "stage", "player"), keys(rows, *GROUP_KEY)
+    players, groups = keys(rows, "practice", "session", "stage", "match", "player"), keys(rows, *GROUP_KEY)
     if kinds(players, groups).max() == 1:
         return rows
     rounds = codes(rows, "round")
@@ -72,7 +72,7 @@ def steady_groups(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 def in_natural_order(rows: pd.DataFrame) -> pd.DataFrame:
     """Sorting by ids, not by where they first appear, makes the order of the rows irrelevant."""
-    for role in "session", "stage", "treatment", "group", "player":
+    for role in "session", "stage", "treatment", "match", "group", "player":
         rows[role] = rows[role].cat.reorder_categories(sorted(rows[role].cat.categories, key=natural_order))
     return rows
 

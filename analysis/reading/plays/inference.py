@@ -13,18 +13,25 @@ from analysis.reading.table import Ints, combined, kinds
 from analysis.wording import counted, listed, quoted
 
 _SITUATION = ("players", "choice", "n1")
+_FEW = 0.15  # with a larger share of odd payoffs, the commonest ones are no table to suggest
 
 
 def infer_games(rows: pd.DataFrame, labels: Labels, reading: Reading) -> list[tuple[Ints, Game, str]]:
     """For each stage and group size: its groups, their game, and words for who played it.
 
-    Treatments, and then sessions, get games of their own only if no one table fits them all.
+    Treatments, and then sessions or matches, get games of their own only if no one table fits them all.
     """
-    rows = rows.assign(value=_values(rows))
+    rows = rows.assign(value=payoff_codes(rows))
     found = []
     for _, part in rows.groupby(["stage_value", "players"], observed=True):
         levels: list[list[str]] = [[], ["treatment"], ["treatment", "session"]]
         level = next((level for level in levels if _is_one_table(part, level)), None)
+        if level is None:
+            # A short match fits some table by chance, so each must show the whole of its own.
+            levels = [["treatment", "match"], ["treatment", "session", "match"]]
+            level = next(
+                (each for each in levels if _is_one_table(part, each) and _is_whole(part, each)), None
+            )
         if level is None:
             raise _no_single_table(part, labels, reading)
         for _, each in part.groupby(["players", *level], observed=True):
@@ -33,37 +40,32 @@ def infer_games(rows: pd.DataFrame, labels: Labels, reading: Reading) -> list[tu
             who += [f"stage {first['stage_value']}"] * bool(first["stage_value"])
             who += [f"groups of {first['players']}"] * (rows["players"].nunique() > 1)
             words = f" of {', '.join(who)}" * bool(who)
-            found.append((each["unit"].unique(), _complete(each, words, labels, reading), words))
+            found.append((each["number"].unique(), _complete(each, words, labels, reading), words))
     return found
 
 
 def explaining_column(rows: pd.DataFrame, reading: Reading) -> str:
     """Advice that names a column within each of whose values one payoff table fits, if there is one."""
     rows = subset(rows, (rows["file"] == rows["file"].iloc[0]).to_numpy() & rows["payoff"].notna().to_numpy())
-    origin, situations, values = (
-        reading.origin(rows.iloc[0]),
-        keys(rows, "stage_value", *_SITUATION),
-        _values(rows),
-    )
+    situations, values = keys(rows, "stage_value", *_SITUATION), payoff_codes(rows)
     if kinds(situations, values).max() == 1:
         return ""
-    moments = keys(rows, "unit", "round")
-    free = [k for k in range(len(origin.table.header)) if k not in origin.roles.values()]
+    moments = keys(rows, "number", "round")
     fitting = []
-    for k, cells in zip(free, origin.table.columns(free), strict=True):
-        blocks = cells.codes[codes(rows, "at")]
+    for name, cells in reading.free_columns(rows):
+        blocks = cells.codes
         # A block holds for a whole group, and for several rounds on end.
-        changes = np.count_nonzero((np.diff(blocks) != 0) & (np.diff(codes(rows, "unit")) == 0))
+        changes = np.count_nonzero((np.diff(blocks) != 0) & (np.diff(codes(rows, "number")) == 0))
         lasts = changes < moments.max() / 4 and kinds(moments, blocks).max() == 1
         if lasts and kinds(combined(situations, blocks), values).max() == 1:
-            fitting.append((len(cells.texts), origin.table.header[k]))
+            fitting.append((len(cells.texts), name))
     if not fitting:
         return ""
     name = min(fitting)[1]
     return f"The payoffs change with {quoted(name)}: read each block as a stage with --columns stage={name}."
 
 
-def _values(rows: pd.DataFrame) -> Ints:
+def payoff_codes(rows: pd.DataFrame) -> Ints:
     """Codes that are equal for payoffs that differ only by a float's rounding."""
     each, distinct = pd.factorize(rows["payoff"].to_numpy(), use_na_sentinel=False)
     return pd.factorize(np.array([_text(value) for value in distinct], dtype=object))[0][each]
@@ -78,6 +80,11 @@ def _is_one_table(rows: pd.DataFrame, level: list[str]) -> bool:
     return bool(kinds(keys(rows, *level, *_SITUATION), codes(rows, "value")).max(initial=1) == 1)
 
 
+def _is_whole(rows: pd.DataFrame, level: list[str]) -> bool:
+    rows = subset(rows, rows["payoff"].notna().to_numpy())
+    return bool((kinds(keys(rows, *level), keys(rows, "choice", "n1")) == 2 * codes(rows, "players")).all())
+
+
 def _usual_cells(rows: pd.DataFrame) -> list[list[str]]:
     """The two rows of the table with the commonest payoff in each cell, and ? where there is none."""
     players = int(rows["players"].iloc[0])
@@ -88,11 +95,25 @@ def _usual_cells(rows: pd.DataFrame) -> list[list[str]]:
     return cells
 
 
+def _part(rows: pd.DataFrame) -> str:
+    """What tells these rows from the rest of the data, if a stage or a treatment does."""
+    alone = (name for name in ("stage_value", "treatment") if rows[name].nunique() == 1)
+    return next((name for name in alone if sum(map(bool, rows[name].cat.categories)) > 1), "")
+
+
+def _by_treatment(rows: pd.DataFrame) -> str:
+    names = sorted(filter(None, rows["treatment"].unique()))
+    if rows["treatment"].cat.categories.size < 2 or not names:
+        return ""
+    example = "|".join(f"{name}=TABLE" for name in names[:2])
+    return f" The treatments {listed(names, 8)} can each have their own, as in --game={quoted(example)}."
+
+
 def _option(rows: pd.DataFrame, table: str, labels: Labels) -> str:
-    stage = rows["stage_value"].iloc[0]
     choice_one = f" --choice-one {quoted(labels.one)}" * (not labels.are_plain() and bool(labels.one))
-    several = rows["stage_value"].cat.categories.size > 1
-    return (f"--game={quoted(stage + '=')[:-1]}{table}'" if several else f"--game={table}") + choice_one
+    if part := _part(rows):
+        return f"--game={quoted(rows[part].iloc[0] + '=')[:-1]}{table}'{choice_one}"
+    return f"--game={table}{choice_one}"
 
 
 def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) -> Game:
@@ -105,11 +126,12 @@ def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) ->
     ]
     if not unseen:
         return Game(cells[0], cells[1])
-    file = reading.origin(rows.iloc[0]).table.name
+    file, part = reading.origin(rows.iloc[0]).table.name, _part(rows)
     if len(unseen) == 2 * players:
         raise InputError(
             f"{file} has no payoffs from which to infer the game{who}. Give its name or table with --game, "
             "as in --game=route_choice_2 or --game=3,0/4,1, or name the payoffs with --columns payoff=NAME."
+            + _by_treatment(rows)
         )
     seen = [cell for row in cells for cell in row]
     tables = {name: table.replace("/", ",").split(",") for name, table in NAMED_GAMES.items()}
@@ -123,7 +145,9 @@ def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) ->
     raise InputError(
         f"{file}: the payoffs do not settle the game{who}, since they never show {listed(unseen, 3)}. Fill "
         f"in what is missing: {_option(rows, table, labels)}."
-        + (" Put | between the games of several stages." * (rows["stage_value"].cat.categories.size > 1))
+        + (f" Put | between the games of several {part.removesuffix('_value')}s." if part else "")
+        + " If the stages are supergames of one game, name their column with --columns match=NAME."
+        * (rows["stage_value"].cat.categories.size > 2)
         + (f" Those seen agree with {_option(rows, fitting[0], labels)}." if len(fitting) == 1 else "")
     )
 
@@ -138,15 +162,18 @@ def _no_single_table(rows: pd.DataFrame, labels: Labels, reading: Reading) -> In
     odd = cases != cases[usual]
     row, other = paid.iloc[int(odd.argmax())], paid.iloc[int(usual[odd.argmax()])]
     table = "/".join(map(",".join, _usual_cells(paid)))
+    explained = explaining_column(paid, reading)
     return InputError(
         f"{reading.place(row)}: no single payoff table fits. When {row['n1']} of {row['players']} choose 1, "
         f"{quoted(row['label'])} pays {_text(row['payoff'])} here (group {reading.group_name(row)}, round "
         f"{row['round']}) but {_text(other['payoff'])} in {reading.place(other)}; "
         f"{counted(int(odd.sum()), 'payoff')} of {len(paid):,} differ from the commonest. "
         + (
-            explaining_column(paid, reading)
+            explained
             or f"If these are errors, name the game; the commonest give {_option(paid, table, labels)}. "
-            "If the game changes, give --columns stage=NAME; if the column is a running total, --columns "
+            * bool(odd.mean() <= _FEW)
+            + "If the game changes, give --columns stage=NAME; if the column is a running total, --columns "
             "payoff=NAME for the round's own, or payoff= to ignore it."
         )
+        + reading.rest_advice(row) * (not explained)
     )

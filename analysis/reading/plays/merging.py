@@ -61,7 +61,7 @@ def count_once(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         session = "NAME" if row["file"] == other["file"] else EACH_FILE
         return problem, (
             f"Delete the wrong row. If they are of different groups or games, say what tells them apart: "
-            f"--columns session={session}, or stage={session}."
+            f"--columns session={session}, stage={session}, or match={session} for supergames."
         )
 
     rows["repeat"] = best != np.arange(len(rows))
@@ -95,10 +95,8 @@ def _differences(row: Row, other: Row, reading: Reading) -> str:
 
 
 def _extend_sessions(rows: pd.DataFrame, extra: Column) -> None:
-    sessions = column(rows, "session")
-    _, firsts, each = np.unique(combined(sessions.codes, extra.codes), return_index=True, return_inverse=True)
-    names = (" / ".join(filter(None, [extra.at(row), sessions.at(row)])) for row in firsts)
-    rows["session"] = Column(each, []).renamed(names).categorical()
+    both = [extra, column(rows, "session")]
+    rows["session"] = Column.merged(both, lambda texts: " / ".join(filter(None, texts))).categorical()
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,19 @@ from numpy.typing import NDArray
 
 from analysis.play import Play
 from analysis.reading.plays.extents import Extents
+from analysis.reading.plays.labels import Labels
 from analysis.reading.plays.rows import Reading, codes, column, keys
 from analysis.reading.plays.schedules import Schedules
-from analysis.reading.table import Column, Ints, combined, kinds
+from analysis.reading.table import Column, Ints, Mask, combined, kinds
 
 
-def build_plays(
-    rows: pd.DataFrame, extents: Extents, schedules: Schedules, reading: Reading
+def pack(
+    rows: pd.DataFrame,
+    extents: Extents,
+    schedules: Schedules,
+    labellings: list[Labels],
+    units: tuple[NDArray[np.object_], Mask],
+    reading: Reading,
 ) -> tuple[Play, ...]:
     groups = rows.iloc[extents.starts].assign(
         schedule=_numbered(schedules, len(extents.starts)), rounds=extents.rounds
@@ -24,7 +30,7 @@ def build_plays(
     texts = {
         role: np.array(column(rows, role).texts, dtype=object) for role in ("session", "group", "player")
     }
-    games = list(schedules)
+    games, matches, (unit_names, in_unit) = list(schedules), _match_numbers(groups), units
     plays = []
     for members in np.split(order, np.flatnonzero(np.diff(alike[order])) + 1):
         at, first = extents.cells(members), groups.iloc[int(members[0])]
@@ -37,6 +43,9 @@ def build_plays(
                 group_ids=texts["group"][codes(rows, "group")[at[:, 0, 0]]],
                 player_ids=texts["player"][codes(rows, "player")[at[:, 0]]],
                 sessions=sessions if any(sessions) else None,
+                units=unit_names[members] if in_unit[members].any() else None,
+                matches=None if matches is None else matches[members],
+                labels=_labels({labellings[k] for k in np.unique(codes(groups, "labelling")[members])}),
                 chosen_by=chosen_by if chosen_by.any() else None,
                 advice=advice if advice.any() else None,
                 charges=charges if advice.any() or charges.any() else None,
@@ -46,6 +55,22 @@ def build_plays(
             )
         )
     return tuple(plays)
+
+
+def _match_numbers(groups: pd.DataFrame) -> NDArray[np.int32] | None:
+    """Matches keep their numbers, but count from 1. Those with names are numbered in the order of these."""
+    matches = column(groups, "match").take(np.ones(len(groups), bool))
+    if all(text.isdecimal() and len(text) < 9 for text in matches.texts if text):
+        numbers = np.array([int(text or 1) for text in matches.texts])
+        numbers += numbers.min() == 0
+    else:
+        numbers = np.maximum(np.cumsum([bool(text) for text in matches.texts]), 1)
+    return numbers.astype(np.int32)[matches.codes] if numbers.max() > 1 else None
+
+
+def _labels(labellings: set[Labels]) -> tuple[str, str] | None:
+    labels = labellings.pop()
+    return None if labellings or labels.are_plain() or len(labels.seen) < 2 else (labels.one, labels.two)
 
 
 def _numbered(schedules: Schedules, groups: int) -> Ints:

@@ -26,53 +26,84 @@ class _Fit:
     expected: NDArray[np.float64]  # NaN where the game is to be inferred
     wrong: Mask
 
+    def but(self, other: "_Fit", where: Mask) -> "_Fit":
+        return _Fit(
+            *(np.where(where, b, a) for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
-def settle_games(rows: pd.DataFrame, extents: Extents, labels: Labels, reading: Reading) -> Schedules:
-    """Also settles `choice`, where only the payoffs tell which label is choice 1."""
-    choices, foreign = codes(rows, "choice"), ~reading.whose(rows, lambda origin: origin.is_own)
-    rows["unit"] = extents.by_row(np.arange(len(extents.starts), dtype=np.int32))
-    rows["n1"] = _n1(choices, extents)
+
+def settle_games(
+    rows: pd.DataFrame, extents: Extents, labellings: list[Labels], reading: Reading
+) -> Schedules:
+    """Also settles `choice` and the labellings, where only the payoffs tell which label is choice 1."""
+    choices, labelling = codes(rows, "choice"), codes(rows, "labelling")
+    rows["n1"] = extents.n1(choices)
     known = known_schedules(rows, extents, reading)
     fit = _fit(choices, rows, extents, known)
-    other = _fit(np.where(foreign, 3 - choices, choices), rows, extents, known) if foreign.any() else fit
-    unknown = np.isnan(fit.expected)
-    inferred = infer_games(subset(rows, unknown), labels, reading) if unknown.any() else []
-    checked = foreign & ~unknown & rows["payoff"].notna().to_numpy()
-    swap, reason = _swap(
-        labels,
-        [float(each.wrong[checked].mean()) for each in (fit, other)] if checked.any() else [0, 0],
-        [game for schedule in known for game in schedule.games],
-        [game for _, game, _ in inferred],
-    )
-    if swap is None:
-        raise InputError(
-            f"{reading.origin(rows.iloc[int(foreign.argmax())]).table.name}: nothing says whether choice 1, "
-            f"the first row of the payoff table, is {listed(map(quoted, labels.seen), last='or')}. Say so, "
-            f"as in --choice-one {quoted(labels.seen[0])}."
+    is_own = reading.whose(rows, lambda origin: origin.is_own).all()
+    other = fit if is_own else _fit(3 - choices, rows, extents, known)
+    unknown, paid = np.isnan(fit.expected), rows["payoff"].notna().to_numpy()
+    of_groups, swapped = labelling[extents.starts], np.zeros(len(rows), bool)
+    given = {schedule: set(of_groups[groups].tolist()) for schedule, groups in known.items()}
+    for number in np.unique(of_groups).tolist():
+        labels, within = labellings[number], labelling == number
+        open_, checked = within & unknown, within & ~unknown & paid
+        inferred = infer_games(subset(rows, open_), labels, reading) if open_.any() else []
+        swap, reason = _swap(
+            labels,
+            [float(each.wrong[checked].mean()) for each in (fit, other)] if checked.any() else [0, 0],
+            [game for schedule in given if number in given[schedule] for game in schedule.games],
+            [game for _, game, _ in inferred],
+            several=len(set(of_groups)) > 1,
         )
-    if swap:
-        labels, fit, other = labels.swapped(), other, fit
-        rows["choice"], rows["n1"] = fit.choices, _n1(fit.choices, extents)
-    if labels.basis != "option" and not labels.are_plain():
-        reading.notes.assumptions.add(f"{labels}, {reason}. --choice-one changes that.")
-    for groups, found, who in inferred:
-        game = _mirror(found) if swap else found
-        known.setdefault(Schedule.parse(game), []).extend(groups.tolist())
-        name = f" ({game.name})" * bool(game.name)
-        reading.notes.assumptions.add(f"The game{who} is {game}{name}, inferred from the payoffs.")
+        if swap is None:
+            raise _ask(labels, reading.origin(rows.iloc[int(within.argmax())]).table.name)
+        if swap:
+            labellings[number], swapped = labels.swapped(), swapped | within
+        _note(labellings[number], reason, reading)
+        for groups, found, who in inferred:
+            game = _mirror(found) if swap else found
+            known.setdefault(Schedule.parse(game), []).extend(groups.tolist())
+            name = f" ({game.name})" * bool(game.name)
+            reading.notes.assumptions.add(f"The game{who} is {game}{name}, inferred from the payoffs.")
+    if swapped.any():
+        fit, other = fit.but(other, swapped), other.but(fit, swapped)
+        rows["choice"], rows["n1"] = fit.choices, extents.n1(fit.choices)
     if fit.wrong.any():
-        advice = "" if other.wrong.any() else f"They all fit with --choice-one {quoted(labels.two)}."
-        _report(rows, fit, advice, reading)
+        number = labelling[fit.wrong.argmax()]
+        label = labellings[number].two
+        would_fit = label and not np.where(labelling == number, other.wrong, fit.wrong).any()
+        _report(rows, fit, f"They all fit with --choice-one {quoted(label)}." if would_fit else "", reading)
     return known
 
 
-def _n1(choices: Ints, extents: Extents) -> Ints:
-    sizes = np.repeat(extents.players, extents.rounds)
-    return np.repeat(np.add.reduceat(choices == 1, np.cumsum(sizes) - sizes, dtype=np.int32), sizes)
+def _ask(labels: Labels, file: str) -> InputError:
+    if labels.roles:
+        example = "|".join(
+            f"{who.split(' ', 1)[1].strip(chr(39))}={one or two}" for who, one, two in labels.roles
+        )
+        return InputError(
+            f"{file}: nothing says which of each role's labels is choice 1, the first row of the payoff "
+            f"table. Check --game, or say so, as in --choice-one {quoted(example)}."
+        )
+    return InputError(
+        f"{file}: nothing says whether choice 1, the first row of the payoff table, is "
+        f"{listed(map(quoted, labels.seen), last='or')}. Say so, as in --choice-one {quoted(labels.seen[0])}."
+    )
+
+
+def _note(labels: Labels, reason: str, reading: Reading) -> None:
+    if labels.basis in ("swapped", "favourite"):
+        reading.notes.assumptions.add(
+            "Payoffs depend on the role, and the game is symmetric once one role's labels are swapped. "
+            f"{labels}, {reason}."
+        )
+    elif labels.basis != "option" and not labels.are_plain():
+        reading.notes.assumptions.add(f"{labels}, {reason}. --choice-one changes that.")
 
 
 def _fit(choices: Ints, rows: pd.DataFrame, extents: Extents, known: Schedules) -> _Fit:
-    expected, n1 = np.full(len(rows), np.nan), _n1(choices, extents)
+    expected, n1 = np.full(len(rows), np.nan), extents.n1(choices)
     for schedule, members in known.items():
         tables, groups = np.stack([game.table() for game in schedule.games]), np.array(members)
         for rounds in np.unique(extents.rounds[groups]):
@@ -89,21 +120,35 @@ def _mirror(game: Game) -> Game:
 
 
 def _swap(
-    labels: Labels, misfits: list[float], known: list[Game], inferred: list[Game]
+    labels: Labels, misfits: list[float], known: list[Game], inferred: list[Game], several: bool
 ) -> tuple[bool | None, str]:
     """Whether the labels are the other way round (None if nothing tells), and how that is known."""
     if labels.basis in ("option", "usual"):
         return False, "as is usual"
     if labels.basis == "dilemma":
         return {game.cooperative_choice for game in known} == {2}, "going by which of them cooperates"
+    if labels.basis == "favourite":
+        return {game.better_choice(1) for game in known} == {
+            2
+        }, "since each role is named after its favourite"
     if min(misfits) <= 0.05 and max(misfits) > 2 * min(misfits):
         return misfits[1] < misfits[0], "since the payoffs then fit the game"
+    if known and labels.basis == "swapped":
+        return misfits[1] < misfits[0], "since the payoffs are then nearer to the game"
     if known:
         return None, ""
     for swap, games in (False, inferred), (True, list(map(_mirror, inferred))):
         if all(game.name or game.cooperative_choice == 1 for game in games):
             return swap, "since the payoffs then give a known game"
-    return (False, "as is usual") if labels.basis == "flag" else (None, "")
+    if labels.basis == "flag":
+        return False, "as is usual"
+    if not labels.roles and not several:
+        return None, ""
+    # The paper's order: choice 1 is the better one for all to take or, failing that, to take alone.
+    one, two = inferred[0].rows
+    if one[0] != two[-1]:
+        return one[0] < two[-1], "since that pays more when all choose alike"
+    return one[-1] < two[0], "since that pays more when the others differ"
 
 
 def _report(rows: pd.DataFrame, fit: _Fit, advice: str, reading: Reading) -> None:

@@ -12,7 +12,7 @@ from analysis.reading.layouts.tidy import Origin
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Ints, Mask, combined
-from analysis.wording import counted, listed
+from analysis.wording import counted, listed, quoted
 
 Row: TypeAlias = "pd.Series[Any]"
 GROUP_KEY = ("practice", "session", "stage", "group")
@@ -56,6 +56,31 @@ class Reading:
     def whose(self, rows: pd.DataFrame, test: Callable[[Origin], bool]) -> Mask:
         """The rows from the tables that pass the test."""
         return np.array(list(map(test, self.origins)))[codes(rows, "file")]
+
+    def free_columns(self, rows: pd.DataFrame) -> list[tuple[str, Column]]:
+        """The columns that have no role, by the names that they have in all of these rows' tables."""
+        files, at = codes(rows, "file"), codes(rows, "at")
+        order = np.argsort(np.argsort(files, kind="stable"))
+        parts = []
+        for file in np.unique(files):
+            origin = self.origins[file]
+            free = [
+                k for k, name in enumerate(origin.table.header) if name and k not in origin.roles.values()
+            ]
+            cells = (each.take(at[files == file]) for each in origin.table.columns(free))
+            parts.append(dict(zip((origin.table.header[k] for k in free), cells, strict=True)))
+        common = [name for name in parts[0] if all(name in part for part in parts)]
+        return [(name, Column.joined([part[name] for part in parts]).take(order)) for name in common]
+
+    def rest_advice(self, row: Row) -> str:
+        """How to read the other stages or treatments, where this row's cannot be read."""
+        origin = self.origin(row)
+        for role in (role for role in ("stage", "treatment") if role in origin.roles):
+            values = origin.table.column(origin.roles[role]).texts
+            if others := [value for value in values if value not in ("", row[role])]:
+                example = quoted(f"{origin.name_of(role)}={others[0]}")
+                return f" To read another {role} alone, give --only {example}."
+        return ""
 
     def group_name(self, row: Row) -> str:
         if self.origin(row).is_export:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.games import Game
+from analysis.games import MAX_PLAYERS, Game
 from analysis.reading.cells import label
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
-from analysis.reading.table import kinds
+from analysis.reading.table import Ints, combined, kinds
 from analysis.schedule import Schedule
 from analysis.wording import listed, quoted
 
@@ -19,12 +19,18 @@ Phases = tuple[tuple[int, int], ...]  # each one's first round, and the code of 
 
 
 def check_sizes(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Groups must be as large as the game that is given or recorded for them. Adds `players`."""
+    """Groups must be as large as the game that is given or recorded for them. Adds `players` and `given`."""
     moments = keys(rows, *GROUP_KEY, "round")
     rows["players"] = np.bincount(moments)[moments].astype(np.int32)
-    given = np.array([game.players if game else 0 for game in _given(rows, reading)])[
-        codes(rows, "stage_value")
-    ]
+    if (largest := rows["players"].max()) > MAX_PLAYERS:
+        row = rows.iloc[int(rows["players"].argmax())]
+        raise InputError(
+            f"{reading.place(row)}: group {reading.group_name(row)} has {largest:,} players, and the limit "
+            f"is {MAX_PLAYERS:,}. If these are many groups, name their column with --columns group=NAME."
+        )
+    rows["given"] = _which_given(rows, reading)
+    each, games = _given(rows, reading)
+    given = np.array([game.players if game else 0 for game in games])[each]
     recorded = np.array([game.players if game else 0 for game in _recorded(rows, reading)])[
         codes(rows, "game")
     ]
@@ -52,16 +58,15 @@ def check_sizes(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 
 def known_schedules(rows: pd.DataFrame, extents: Extents, reading: Reading) -> Schedules:
-    given, recorded = _given(rows, reading), _recorded(rows, reading)
-    stages = codes(rows, "stage_value")[extents.starts].tolist()
+    (each, given), recorded = _given(rows.iloc[extents.starts], reading), _recorded(rows, reading)
     alike = defaultdict(list)
-    for group, kind in enumerate(zip(stages, _phases(rows, extents), strict=True)):
+    for group, kind in enumerate(zip(each.tolist(), _phases(rows, extents), strict=True)):
         alike[kind].append(group)
     known: Schedules = {}
-    for (stage, phases), groups in alike.items():
+    for (which, phases), groups in alike.items():
         played = [(first, game) for first, text in phases if (game := recorded[text])]
         played = [phase for k, phase in enumerate(played) if not k or phase[1] != played[k - 1][1]]
-        if schedule := given[stage] or (Schedule(tuple(played)) if played else None):
+        if schedule := given[which] or (Schedule(tuple(played)) if played else None):
             known.setdefault(schedule, []).extend(groups)
     return known
 
@@ -87,17 +92,40 @@ def _phases(rows: pd.DataFrame, extents: Extents) -> list[Phases]:
     return phases
 
 
-def _given(rows: pd.DataFrame, reading: Reading) -> list[Schedule | None]:
-    """For each value of the stage."""
-    stages = [stage or "1" for stage in column(rows, "stage_value").texts]
-    games = {label(stage): game for stage, game in reading.options.stage_games.items()}
-    for stage in reading.options.stage_games:
-        if label(stage) not in map(label, stages):
+def _which_given(rows: pd.DataFrame, reading: Reading) -> Ints:
+    """For each row, its game's position in the option, or -1."""
+    options = reading.options
+    which = np.full(len(rows), -1 if options.game is None else 0, np.int32)
+    if not options.games:
+        return which
+    parts = {name: column(rows, name) for name in ("stage_value", "treatment", "match", "session")}
+    parts["stage_value"] = parts["stage_value"].renamed(text or "1" for text in parts["stage_value"].texts)
+    values = {name: set(map(label, part.texts)) for name, part in parts.items()}
+    names = set(map(label, options.games))
+    likeliest = sorted(parts, key=lambda part: (-len(names & values[part]), len(values[part]) == 1))
+    for position, name in enumerate(options.games):
+        if part := next((part for part in likeliest if label(name) in values[part]), None):
+            named = np.array([label(text) == label(name) for text in parts[part].texts])
+            which[named[parts[part].codes]] = position
+        elif not options.only:
+            treatments = listed(filter(None, parts["treatment"].texts))
             raise InputError(
-                f"--game names the stage {quoted(stage)}, but the stages are {listed(stages)}. Name one of "
-                "these, or their column with --columns stage=NAME."
+                f"--game names {quoted(name)}, but the stages are {listed(parts['stage_value'].texts)}"
+                f"{f' and the treatments are {treatments}' * bool(treatments)}. Name one of these, or their "
+                "column with --columns stage=NAME or treatment=NAME."
             )
-    return [games.get(label(stage), reading.options.game) for stage in stages]
+    return which
+
+
+def _given(rows: pd.DataFrame, reading: Reading) -> tuple[Ints, list[Schedule | None]]:
+    """The games of the option for each group size, and which of them is each row's."""
+    options = reading.options
+    games = list(options.games.values()) if options.game is None else [options.game]
+    given, players = codes(rows, "given"), codes(rows, "players")
+    each = combined(given + 1, players)
+    firsts = np.zeros(int(each.max()) + 1, np.int64)
+    firsts[each] = np.arange(len(each))
+    return each, [None if given[k] < 0 else Schedule.parse(games[given[k]], int(players[k])) for k in firsts]
 
 
 def _recorded(rows: pd.DataFrame, reading: Reading) -> list[Game | None]:

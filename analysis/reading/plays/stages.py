@@ -1,4 +1,4 @@
-"""Stages and practice. Rounds may start again in each stage, or count on through all of them."""
+"""Stages, matches and practice. Rounds may start again in each, or count on through all of them."""
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,24 @@ from analysis.reading.table import Column, combined, kinds
 from analysis.wording import counted
 
 
+def name_matches(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Where group ids come again in every match, the match becomes part of them: `m3-1`."""
+    matches = column(rows, "match")
+    if len(matches.texts) > 1 and kinds(keys(rows, *GROUP_KEY), matches.codes).max() > 1:
+        exported = reading.whose(rows, lambda origin: origin.is_export)
+        matches = Column(np.where(exported, -1, matches.codes), []).renamed([*matches.texts, ""])
+        rows["group"] = Column.merged(
+            [matches, column(rows, "group")], lambda ids: f"m{ids[0]}-{ids[1]}" if ids[0] else ids[1]
+        ).categorical()
+    return rows
+
+
 def split_stages(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Without practice, and with `stage_value` (as written) and `follows` (the round continues a stage)."""
     rows["stage_value"] = rows["stage"]
     rows["follows"] = False
     foreign = ~reading.whose(rows, lambda origin: origin.is_export)
-    if foreign.any() and keys(rows, "practice", "stage").max() > 0:
+    if foreign.any() and keys(rows, "practice", "stage", "match").max() > 0:
         rows = _number_returns(rows)
         rows["follows"] = foreign & _follows(rows)
     if (practice := rows["practice"].to_numpy()).any():

@@ -1,0 +1,158 @@
+"""Which groups are not independent, because they share people or are two views of one game."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.play import CHOSEN_BY
+from analysis.reading.names import is_computer
+from analysis.reading.plays.extents import Extents
+from analysis.reading.plays.rows import Reading, codes, column, keys, spread
+from analysis.reading.table import Column, Ints, Mask, combined, kinds
+from analysis.wording import counted
+
+_AGENT, _OTHER = CHOSEN_BY.index("agent"), CHOSEN_BY.index("other")
+
+
+def find_units(rows: pd.DataFrame, extents: Extents, reading: Reading) -> tuple[NDArray[np.object_], Mask]:
+    """Each group's unit, and whether that says more than that the group is on its own."""
+    groups = rows.iloc[extents.starts]
+    own, stated = reading.whose(groups, lambda origin: origin.is_own), groups["matching_group"] != ""
+    # Without matches, turnlab's files have nobody in two groups of a stage.
+    open_ = ~stated.to_numpy() & ~(own & (rows["match"].cat.categories.size == 1))
+    if not open_.any() and not stated.any():
+        return np.empty(len(groups), object), open_
+    sets = np.arange(len(groups))
+    whole_session = np.zeros(len(groups), bool)
+    if open_.any():
+        sets, whole_session = _connected(rows, extents, open_, reading)
+    shared = np.bincount(sets)[sets] > 1
+    if not shared.any() and not stated.any():
+        return np.empty(len(groups), object), shared
+    names = _names(groups, sets, whole_session, own)
+    if (found := shared & ~own).any():
+        reading.notes.assumptions.add(
+            f"{counted(int(found.sum()), 'group')} share people or games with others, so intervals and tests "
+            f"count them as {counted(len(set(names[found])), 'independent unit')}"
+            f"{', one for each session' * bool(whole_session[found].all())}. "
+            "--columns matching_group=NAME names other units."
+        )
+    return names, shared | stated.to_numpy()
+
+
+def _connected(rows: pd.DataFrame, extents: Extents, open_: Mask, reading: Reading) -> tuple[Ints, Mask]:
+    """A number for each set of linked groups, and whether the set is a session in which partners change."""
+    group = np.repeat(np.arange(len(extents.starts)), extents.players)
+    firsts = np.cumsum(extents.players) - extents.players
+    seats = rows.iloc[extents.starts[group] + np.arange(len(group)) - firsts[group]].assign(number=group)
+    seats["size"], seats["is_view"] = extents.players[group], spread(group, seats["other_seat"], "max")
+    seats = seats[open_[group] & ~np.isin(seats["chosen_by"], (_AGENT, _OTHER))].reset_index(drop=True)
+    sets, whole_session = np.arange(len(extents.starts)), np.zeros(len(extents.starts), bool)
+    if seats.empty:
+        return sets, whole_session
+    group, (people, unnamed) = codes(seats, "number"), _people(seats, reading)
+    links = [(group, people), *_views(seats, people, rows, extents, reading)]
+    if any(np.bincount(shared).max(initial=0) > 1 for _, shared in links):
+        sets = _components(len(sets), links)
+    returns = spread(sets[group], kinds(people, group), "max") > 1
+    mixes = returns & (kinds(sets[group], people) > spread(sets[group], codes(seats, "size"), "max"))
+    # Where people have no ids, those of one match may be any of those of the next.
+    sessions = codes(seats, "session")
+    mixes = (mixes & (seats["session"] != "").to_numpy()) | (
+        unnamed & (kinds(sessions, codes(seats, "match")) > 1)
+    )
+    mixes &= ~reading.whose(seats, lambda origin: origin.is_own)
+    whole_session[group] = spread(sessions, mixes, "max")
+    by_session = len(sets) + codes(rows, "session")[extents.starts].astype(np.int64)
+    return combined(np.where(whole_session, by_session, sets)), whole_session
+
+
+def _people(seats: pd.DataFrame, reading: Reading) -> tuple[Ints, Mask]:
+    """A number for each person, and the seats whose id is only the seat's name."""
+    ids, group, sessions = (codes(seats, name) for name in ("player", "number", "session"))
+    own = reading.whose(seats, lambda origin: origin.is_own)
+    cohorts, at_once = keys(seats, "treatment", "file"), keys(seats, "session", "stage", "match", "player")
+    renumbered = spread(sessions, kinds(at_once, cohorts) > 1, "max")
+    scope = combined(keys(seats, "session", "stage", "match"), cohorts)
+    person = combined(scope, ids)
+    few = kinds(scope, ids) <= np.maximum(spread(scope, codes(seats, "size"), "max"), 2)
+    fellows = combined(spread(group, ids, "min"), spread(group, ids, "max"))
+    travels = spread(scope, (kinds(person, fellows) > 1) | seats["is_view"].to_numpy(), "max")
+    unnamed = spread(sessions, (kinds(person, group) > 1) & (few | ~travels), "max")
+    # A later stage of turnlab's merges groups of an earlier one, which were independent while they played.
+    parts = (own * codes(seats, "stage"), renumbered * cohorts, unnamed * codes(seats, "group"))
+    return combined(sessions, ids, *parts), unnamed
+
+
+def _views(
+    seats: pd.DataFrame, people: Ints, rows: pd.DataFrame, extents: Extents, reading: Reading
+) -> list[tuple[Ints, Ints]]:
+    """Links each view to all that could be the same game, seen from the other seat."""
+    human = reading.whose(seats, lambda o: "other" in o.roles and not is_computer(o.name_of("other")))
+    if not human.any():
+        return []
+    views, people, choices = seats[human], people[human], codes(rows, "choice").astype(np.int8)
+    group, studies, when = (
+        codes(views, "number"),
+        keys(views, "session", "treatment"),
+        keys(views, "stage", "match"),
+    )
+    other_first = rows["other_seat"].to_numpy()[extents.starts[group]]
+    games, lengths = [], defaultdict(list)
+    for k, number in enumerate(group):
+        played = choices[extents.starts[number] :][: 2 * extents.rounds[number]]
+        one, two = played[::2].tobytes(), played[1::2].tobytes()
+        games.append((two, one) if other_first[k] else (one, two))
+        lengths[people[k]].append((when[k], len(one)))
+    # Random lengths are usually drawn for a whole session, so they can show sessions that the file omits.
+    courses = {person: tuple(sorted(own)) for person, own in lengths.items()}
+    places = [(studies[k], when[k], courses[person]) for k, person in enumerate(people)]
+    seen = Counter(zip(places, games, strict=True))
+    unmatched = {
+        place[0]
+        for (place, (own, other)), count in seen.items()
+        if count != seen[place, (other, own)] or (own == other and count % 2)
+    }
+    places = [(*place[:2], ()) if place[0] in unmatched else place for place in places]
+    seen = Counter(zip(places, games, strict=True))
+    numbers: dict[object, int] = {}
+    shared = [
+        numbers.setdefault((place, min(game, game[::-1])) if seen[place, game[::-1]] else k, len(numbers))
+        for k, (place, game) in enumerate(zip(places, games, strict=True))
+    ]
+    return [(group, np.array(shared))]
+
+
+def _components(groups: int, links: list[tuple[Ints, Ints]]) -> Ints:
+    """Each link gives groups, and for each the number of something that it may share with others."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    ends = np.hstack([[members, spread(shared, members, "first")] for members, shared in links])
+    graph = coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(groups, groups))
+    return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def _names(groups: pd.DataFrame, sets: Ints, whole_session: Mask, own: Mask) -> NDArray[np.object_]:
+    """A stated unit keeps its name. Others take that of their session, or of their first group."""
+    sessions, ids, stated = (column(groups, name) for name in ("session", "group", "matching_group"))
+
+    def within_session(texts: Column, row: int) -> str:
+        session, text = sessions.at(row), texts.at(row)
+        return (
+            f"{session} / {text}"
+            if session and not (own[row] and (texts is stated or session in text))
+            else text
+        )
+
+    names, taken = [], Counter[str]()
+    for row in np.unique(sets, return_index=True)[1]:
+        if stated.at(row):
+            names.append(within_session(stated, row))
+            continue
+        name = sessions.at(row) or "all" if whole_session[row] else within_session(ids, row)
+        taken[name] += 1
+        names.append(name if taken[name] == 1 else f"{name} ({taken[name]})")
+    return np.array(names, dtype=object)[sets]
