@@ -3,7 +3,20 @@ import pytest
 from analysis import InputError
 from tests.support.room import Room
 from turnlab.control import actions
-from turnlab.engine.events import Dismiss, EndGroup, HandOver, Pause, Resume, StartWithAgents
+from turnlab.engine.events import (
+    AnswerHelp,
+    CallHelp,
+    Dismiss,
+    EndGroup,
+    HandOver,
+    Hold,
+    Pause,
+    Reach,
+    Release,
+    Resume,
+    Say,
+    StartWithAgents,
+)
 
 
 @pytest.mark.parametrize("group", [None, 0])
@@ -52,6 +65,9 @@ def test_a_hand_over_closes_the_round_that_waited_for_the_seat():
         HandOver(99, "learner"),
         Dismiss(1),
         StartWithAgents(1, "learner"),
+        Say(99, "Hello"),
+        Say(None, " "),
+        Say(1, "x" * 1001),
     ],
 )
 def test_an_action_that_does_not_apply_is_refused(event):
@@ -102,3 +118,52 @@ def test_the_points_of_someone_who_is_replaced_are_final():
     room.choose(2, 2)
     assert room.views[1]["total"] == room.replayed().people[1].points == 300
     assert [(row["choice"], row["chosen_by"]) for row in room.rows()[2:]] == [(2, "agent"), (2, "person")]
+
+
+@pytest.mark.parametrize("group", [None, 0])
+@pytest.mark.parametrize(("used", "left"), [(4, 6), (9.5, 3)])
+def test_a_pause_freezes_the_deadline_but_leaves_time_to_notice_its_end(group, used, left):
+    room = Room(round_seconds=10).arrive()
+    room.wait(used)
+    room.do(Pause(group))
+    room.wait(100)
+    room.do(Resume(group))
+    assert room.views[1]["ms_left"] == left * 1000
+    assert room.wait(left - 0.5) == []
+    assert len(room.wait(0.5)) == 2
+
+
+@pytest.mark.parametrize("event", [HandOver(1, "learner"), StartWithAgents(3, "learner")])
+def test_no_agent_goes_in_where_people_were_not_told_of_one(event):
+    room = Room(4, tell_agents=False).arrive(1, 2, 3)
+    with pytest.raises(InputError, match="tell_agents"):
+        room.do(event)
+
+
+def test_messages_and_calls_for_help_outlast_a_restart():
+    room = Room()
+    for event in (
+        Say(None, "Welcome"),
+        Say(2, " Sit down "),
+        CallHelp(1),
+        CallHelp(1),
+        CallHelp(2),
+        AnswerHelp(2),
+    ):
+        room.do(event)
+        room.now += 1
+    session = room.replayed()
+    heard = [[said.text for said in session.messages(person)] for person in session.people.values()]
+    assert heard == [["Welcome"], ["Welcome", "Sit down"]]
+    assert [person.calling for person in session.people.values()] == [2, None]
+
+
+def test_nobody_is_timed_out_while_held_at_the_instructions():
+    room = Room(4, hold_at_instructions=True, intro_seconds=60)
+    room.do(Reach(1, "consented"))
+    assert room.do(Hold()) == room.wait(600) == []
+    room.do(Release())
+    assert not room.replayed().held
+    assert room.wait(59) == []
+    room.wait(1)
+    assert room.outcomes() == {1: "timed_out"}

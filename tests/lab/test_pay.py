@@ -5,7 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.support.room import Room
+from turnlab.config import OUTCOMES
+from turnlab.engine.events import Admit, Dismiss, Earn, EndGroup, FailQuiz, Goodbye, Leave, Reach, Seen
+from turnlab.engine.state import Session
 from turnlab.pay import Tariff, round_up
+from turnlab.presets import preset
 
 PAPER = Tariff(Fraction(5), Fraction(1, 10_000), "EUR", 2)
 
@@ -34,3 +39,120 @@ def test_pay_is_within_half_a_cent_and_cash_within_a_coin(points, coin):
     cash = round_up(pay, Decimal(coin))
     assert cash % Decimal(coin) == 0
     assert 0 <= cash - pay < Decimal(coin)
+
+
+def amounts(room, person):
+    """Fee, bonus, waiting, compensation, other and total."""
+    assert room.replayed().pay(room.session.people[person]) == room.pay(person)
+    return " ".join(map(str, room.pay(person)[1:]))
+
+
+def test_each_outcome_of_the_online_preset_has_its_link_and_pay():
+    links = {f"{outcome}_url": f"https://panel.example/{outcome}" for outcome in OUTCOMES[1:]}
+    room = Room(
+        8,
+        **preset("route_choice_online", rounds=10, completion_url="https://panel.example/finished", **links),
+    )
+    room.do(Leave(1, "declined"))
+    for _ in range(3):
+        assert 2 not in room.outcomes()
+        room.do(FailQuiz(2))
+    room.arrive(3, 4).confirm(3, 4).play(*["12"] * 10, people=[3, 4])
+    room.arrive(5, 6).confirm(5, 6).play("12", "12", people=[5, 6]).do(Leave(5, "withdrew"))
+    room.do(Admit(7))
+    room.do(Admit(9))
+    room.do(Leave(9, "turned_away"))
+    room.arrive(8).wait(290)
+    room.arrive(8).wait(10)
+    room.wait(300)
+    session = room.replayed()
+    assert {number: (outcome, amounts(room, number)) for number, outcome in room.outcomes().items()} == {
+        1: ("declined", "0.00 0.00 0.00 0.00 0.00 0.00"),
+        2: ("failed_quiz", "0.00 0.00 0.00 0.00 0.00 0.00"),
+        3: ("finished", "5.00 0.30 0.00 0.00 0.00 5.30"),
+        4: ("finished", "5.00 0.00 0.00 0.00 0.00 5.00"),
+        5: ("withdrew", "0.00 0.06 0.00 0.00 0.00 0.06"),
+        6: ("partner_left", "5.00 0.00 0.00 0.08 0.00 5.08"),
+        7: ("timed_out", "0.00 0.00 0.00 0.00 0.00 0.00"),
+        8: ("no_partner", "5.00 0.00 0.75 0.00 0.00 5.75"),
+        9: ("turned_away", "0.00 0.00 0.00 0.00 0.00 0.00"),
+    }
+    for person in session.people.values():
+        assert session.link(person) == f"https://panel.example/{session.outcome(person)}"
+
+
+def test_only_those_who_did_all_that_was_asked_share_the_finishers_link():
+    links = Room(completion_url="https://panel.example/done").session.design.links
+    assert [outcome for outcome in OUTCOMES if links[outcome]] == ["finished", "no_partner", "partner_left"]
+
+
+def test_by_default_a_withdrawal_is_made_up_for_and_a_drop_out_pays_as_it_always_has():
+    withdrawn, dropped = (Room(round_seconds=5, max_misses=1).arrive().play("12") for _ in range(2))
+    withdrawn.do(Leave(2, "withdrew"))
+    dropped.choose(1, 1)
+    dropped.wait(5)
+    assert amounts(withdrawn, 1) == "5.00 0.03 0.00 2.99 0.00 8.02"
+    assert amounts(dropped, 1) == "5.00 0.06 0.00 0.00 0.00 5.06"
+    assert [room.outcomes() for room in (withdrawn, dropped)] == [
+        {1: "partner_left", 2: "withdrew"},
+        {1: "partner_left", 2: "timed_out"},
+    ]
+
+
+def test_a_lost_second_stage_is_made_up_for_too():
+    room = Room(4, rounds=3, merged_payoffs="route_choice_4").arrive().play("1111")
+    room.do(Leave(1, "withdrew"))
+    room.play("11", "11", people=[3, 4])
+    assert [str(room.pay(person).compensation) for person in (1, 2, 3)] == ["0.00", "0.05", "0.03"]
+
+
+def test_an_agent_can_take_over_from_someone_who_withdraws():
+    room = Room(rounds=2, on_dropout="always_2").arrive().play("11")
+    room.choose(1, 1)
+    room.do(Leave(2, "withdrew"))
+    assert room.outcomes() == {1: "finished", 2: "withdrew"}
+    assert room.do(Leave(1, "withdrew")) == []
+    assert amounts(room, 1) == "5.00 0.03 0.00 0.00 0.00 5.03"
+
+
+def test_the_host_ending_a_game_or_sending_someone_home_costs_them_no_fee():
+    room = Room(4).arrive(1, 2)
+    room.do(EndGroup(0))
+    room.do(Dismiss(3))
+    assert room.outcomes() == {1: "finished", 2: "finished", 3: "turned_away", 4: "no_partner"}
+    assert {str(room.pay(person).total) for person in range(1, 5)} == {"5.00"}
+
+
+def test_opening_a_page_earns_nothing_except_in_a_log_that_cannot_tell():
+    room = Room()
+    room.do(Seen(1))
+    room.do(Reach(2, "consented"))
+    assert [str(room.pay(person).total) for person in (1, 2)] == ["0.00", "5.00"]
+    old = Session(room.log[0]._replace(config={"seed": 1}))
+    assert str(old.pay(old.people[1]).total) == "5.00"
+
+
+@pytest.mark.parametrize(("earned", "other", "total"), [("4.00", "4.00", "9.03"), ("-1", "-0.03", "5.00")])
+def test_other_apps_money_counts_once_and_spares_the_fee(earned, other, total):
+    room = Room(rounds=1).arrive().play("12")
+    assert [len(room.do(Earn(1, earned))) for _ in range(2)] == [1, 0]
+    assert amounts(room, 1) == f"5.00 0.03 0.00 0.00 {other} {total}"
+
+
+def test_waiting_is_paid_by_the_second_up_to_the_limit_and_not_to_someone_who_vanished():
+    room = Room(6, completed_groups=3, lobby_seconds=100, waiting_pay_per_minute=0.6).arrive(1)
+    room.wait(50.9)
+    room.arrive(2, 3).do(Goodbye(3))
+    room.wait(100)
+    room.arrive(4).now += 5000
+    room.restart()
+    room.arrive(5)
+    assert room.outcomes() == {3: "timed_out"}
+    assert [str(room.pay(person).waiting) for person in range(1, 6)] == [
+        "0.50",
+        "0.00",
+        "0.00",
+        "1.00",
+        "0.00",
+    ]
+    assert [round(room.session.people[person].waited) for person in (1, 3, 4)] == [51, 100, 5000]

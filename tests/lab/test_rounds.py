@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.room import Room
-from turnlab.engine.events import Choose, Hello, from_browser
+from turnlab.engine.events import Choose, Hello, Stall, from_browser
 
 
 def test_a_round_closes_with_the_last_choice_and_pays_the_papers_payoffs():
@@ -52,6 +52,7 @@ def test_a_repeated_late_or_early_choice_makes_no_record(late):
             for bad in (0, 3, True, 1.0, "1", None, [1])
         ),
         {"type": "choose", "stage": 1, "round": "1", "choice": 1},
+        {"type": "start", "match": "2"},
     ],
 )
 def test_a_malformed_message_is_no_event(message):
@@ -147,3 +148,26 @@ def test_an_outage_costs_nobody_a_round():
     room.restart()
     assert room.wait(9) == []
     assert len(room.wait(1)) == 2
+
+
+def test_a_stall_is_taken_out_of_every_timer():
+    room = Room(6, grouping="arrival", round_seconds=10, lobby_seconds=20).arrive(1, 2, 3)
+    room.wait(4)
+    room.now += 30
+    assert room.do(Stall(30)) == room.wait(0) == []
+    assert [room.views[person]["ms_left"] for person in (1, 3)] == [6000, 16_000]
+    assert len(room.wait(6)) == 2
+
+
+def test_timers_can_be_kept_when_a_failed_commit_is_undone():
+    room = Room(4, round_seconds=10).arrive()
+    room.wait(4)
+    stored = room.replayed()
+    room.play("12", people=[3, 4])
+    stored.keep_timers_of(room.session)
+    assert [stored.deadline(group) for group in stored.groups] == [10, 14]
+
+
+def test_an_untold_number_of_rounds_or_table_reaches_no_page():
+    view = Room(tell_rounds=False, tell_table=False).arrive().views[1]
+    assert (view["rounds"], "table" in view) == (None, False)

@@ -62,6 +62,22 @@ def test_the_demo_of_a_changed_preset_has_one_whole_group():
         {"merged_payoffs": "nonsense"},
         {"guidance": True, "payoffs": "pd_simultaneous"},
         {"completion_url": "javascript:alert(1)"},
+        {"withdrew_url": "panel.example/done"},
+        {"declined_pay": "compensated"},
+        {"panel_id_parameter": "a&b"},
+        {"completed_groups": 2, "merged_payoffs": "route_choice_4", "newcomers": 2},
+        {"completed_groups": 2, "matches": 2, "rematching": "stranger"},
+        {"tell_agents": False, "on_dropout": "learner"},
+        {"tell_agents": False, "agents": "learner"},
+        {"hold_at_instructions": True, "intro": False},
+        {"matches": 2, "merged_payoffs": "route_choice_4"},
+        {"matching_group_size": 3},
+        {"rematching": "stranger", "matches": 2, "agents": "learner"},
+        *(
+            {"match_lengths": value, "matches": 2}
+            for value in ("5", "5, 0", "5, x", "5, 2.5", "5, ²", [5, None])
+        ),
+        {"match_lengths": "5, 9", "matches": 2, "rounds": 6, "continue_chance": 0.5},
     ],
     ids=lambda bad: str(bad)[:50],
 )
@@ -86,3 +102,13 @@ def test_routes_fit_any_group_size():
         Game.parse("route_choice_4"),
     )
     assert Design(Config.read({"payoffs": routes, "group_size": 6})).stages[1].players == 6
+
+
+def test_a_language_and_a_list_of_lengths_are_stored_in_one_spelling():
+    assert [Config.read({"language": code}).language for code in (" DE", "pt_br", "zh-hant")] == [
+        "de",
+        "pt-BR",
+        "zh-Hant",
+    ]
+    mine = preset("route_choice_2", matches=3, match_lengths=[10, 25, 3], rematching="perfect_stranger")
+    assert (mine["match_lengths"], mine["num_demo_participants"]) == ("10, 25, 3", 4)

@@ -13,9 +13,11 @@ from turnlab.config import AGENTS
 from turnlab.engine import events
 from turnlab.engine.views import view
 from turnlab.exports import decisions
+from turnlab.exports.spreadsheet import group_id
 from turnlab.records import Chose
 
 PEOPLE = 8
+TIMED = {"ms_left": 0, "new": False}  # the parts of a view that change with time alone
 person, choice, agent = st.integers(1, PEOPLE), st.sampled_from([1, 2]), st.sampled_from(AGENTS)
 group = st.integers(0, 5)
 shapes = [
@@ -25,6 +27,12 @@ shapes = [
     {"merged_payoffs": "route_choice_4", "newcomers": 2},
     {"merged_payoffs": "route_choice_4", "agents": "learner"},
     {"payoffs": "route_choice_2; 0.5,300/-100,-200", "change_every": 1, "guidance": True},
+    {"matches": 2, "pay_matches": "random"},
+    {"matches": 3, "rematching": "stranger"},
+    {"matches": 3, "rematching": "perfect_stranger", "matching_group_size": 4, "shared_lengths": True},
+    {"matches": 2, "rematching": "stranger", "matching_group_size": 4, "completed_groups": 2},
+    {"completed_groups": 3},
+    {"completed_groups": 1, "merged_payoffs": "route_choice_4"},
 ]
 options = st.fixed_dictionaries(
     {
@@ -37,8 +45,28 @@ options = st.fixed_dictionaries(
         "on_dropout": st.sampled_from(["end", "learner"]),
         "continue_chance": st.sampled_from([0, 0.5]),
         "vary_green": st.booleans(),
+        "ready_seconds": st.sampled_from([0, 6]),
+        "intro_seconds": st.sampled_from([0, 12]),
+        "quiz_attempts": st.integers(0, 2),
+        "waiting_pay_per_minute": st.sampled_from([0, 0.6]),
+        "partner_left_pay": st.sampled_from(["compensated", "compensated_if_withdrawn"]),
     }
 )
+
+
+def accounts(session):
+    people = [
+        (
+            session.outcome(each),
+            session.pay(each),
+            session.reached(each),
+            each.waited,
+            each.calling,
+            each.reloads,
+        )
+        for each in session.people.values()
+    ]
+    return people, session.vacancies(), session.completed, session.held, session.said
 
 
 class Hall(RuleBasedStateMachine):
@@ -57,7 +85,8 @@ class Hall(RuleBasedStateMachine):
     def send(self, event):
         for record in self.room.do(event):
             if isinstance(record, Chose) and record.by == "person":
-                key = (f"testcode-p{event.person}", event.stage, event.round)
+                group = group_id("testcode", self.room.session.groups[record.group])
+                key = (f"testcode-p{event.person}", group, event.round)
                 assert key not in self.confirmed
                 self.confirmed[key] = event.choice
 
@@ -65,9 +94,11 @@ class Hall(RuleBasedStateMachine):
     def go_on(self, number, choice):
         """What a willing participant does next."""
         if stage := self.page(number):
-            self.send(events.Hello(number, stage, start=True))
+            self.send(events.Hello(number, stage, start=True, ready=True))
             if (seen := self.room.views[number])["phase"] == "choose":
-                self.send(events.Choose(number, seen["stage"], seen["round"], choice))
+                self.send(
+                    events.Choose(number, seen["stage"], seen["round"], choice, match=seen.get("match"))
+                )
 
     @rule(choice=choice)
     def all_go_on(self, choice):
@@ -83,13 +114,55 @@ class Hall(RuleBasedStateMachine):
         self.send(event)
 
     @rule(number=person)
-    def decline(self, number):
-        if not self.room.session.people[number].page:
-            self.send(events.Leave(number, "declined"))
+    def withdraw(self, number):
+        self.send(events.Leave(number, "withdrew"))
+
+    @rule(number=person)
+    def look(self, number):
+        if stage := self.page(number):
+            self.send(events.Hello(number, stage))
+
+    @rule(number=person)
+    def lose_or_regain_the_connection(self, number):
+        self.room.mute ^= {number}
+
+    @rule(
+        event=st.one_of(
+            st.builds(events.Leave, person, st.sampled_from(["declined", "timed_out", "turned_away"])),
+            st.builds(events.Reach, person, st.sampled_from(["consented", "passed_quiz"])),
+            st.builds(events.FailQuiz, person),
+        )
+    )
+    def introduction(self, event):
+        if not self.room.session.people[event.person].page:
+            self.send(event)
+
+    @rule(
+        event=st.one_of(
+            st.builds(events.Admit, person),
+            st.builds(events.Seen, person, st.integers(0, 1), st.sampled_from([0, 1.5]), st.booleans()),
+            st.builds(events.Earn, person, st.sampled_from(["0", "4.00", "-1"])),
+            st.builds(events.CallHelp, person),
+        )
+    )
+    def attend(self, event):
+        self.send(event)
+
+    @rule(seconds=st.integers(1, 30))
+    def stall(self, seconds):
+        self.room.now += seconds
+        self.send(events.Stall(seconds))
 
     @rule(seconds=st.integers(1, 9))
     def wait(self, seconds):
+        """No timer that has run out is overlooked."""
+        session = self.room.session
         self.room.wait(seconds)
+        self.room.wait(0)
+        deadlines = [session.own_deadline(each, self.room.now) for each in session.people.values()]
+        assert all(
+            at is None or at > self.room.now for at in [*deadlines, *map(session.deadline, session.groups)]
+        )
 
     @rule()
     def restart(self):
@@ -106,6 +179,9 @@ class Hall(RuleBasedStateMachine):
             st.builds(events.HandOver, person, agent),
             st.builds(events.StartWithAgents, person, agent),
             st.builds(events.Dismiss, person),
+            st.builds(events.AnswerHelp, person),
+            st.builds(events.Say, st.none() | person, st.just("Hello")),
+            st.sampled_from([events.Hold(), events.Release()]),
         )
     )
     def intervene(self, event):
@@ -115,26 +191,46 @@ class Hall(RuleBasedStateMachine):
     @invariant()
     def memory_equals_the_log(self):
         assert self.room.session.length == len(self.room.log)
-        assert as_dicts(decisions.rows([self.room.replayed()])) == self.room.rows()
+        replayed = self.room.replayed()
+        assert as_dicts(decisions.rows([replayed])) == self.room.rows()
+        assert accounts(replayed) == accounts(self.room.session)
 
     @invariant()
     def choices_and_pay_are_exact(self):
         due = dict.fromkeys((f"testcode-p{number}" for number in self.room.session.people), Fraction())
         rows = self.room.rows()
-        assert len({(row["player"], row["stage"], row["round"]) for row in rows}) == len(rows)
+        assert len({(row["player"], row["group"], row["round"]) for row in rows}) == len(rows)
         for row in rows:
             assert Fraction(row["payoff"]) == Game.parse(row["payoffs"]).payoff(row["choice"], row["n1"])
             if row["chosen_by"] == "person":
-                assert self.confirmed[row["player"], row["stage"], row["round"]] == row["choice"]
+                assert self.confirmed[row["player"], row["group"], row["round"]] == row["choice"]
             if row["chosen_by"] != "agent" and not row["practice"]:
                 due[row["player"]] += Fraction(row["payoff"]) - Fraction(row["charge"])
         assert list(due.values()) == [each.points for each in self.room.session.people.values()]
 
     @invariant()
-    def the_pay_that_someone_leaves_with_is_final(self):
-        for number, each in self.room.session.people.items():
-            if each.left:
-                assert self.paid.setdefault(number, each.points) == each.points
+    def an_outcome_and_its_pay_are_final(self):
+        session = self.room.session
+        for number, each in session.people.items():
+            if number in self.paid or session.outcome(each):
+                due = session.outcome(each), session.pay(each)[2:5]
+                assert self.paid.setdefault(number, due) == due
+
+    @invariant()
+    def completed_groups_are_whole(self):
+        session = self.room.session
+        games = len(session.design.stages) * session.config.matches
+        if games == 1:
+            whole = [each for each in session.groups_in(1) if len(each.people) == len(each.seats)]
+            assert session.completed == sum(each.status == "complete" for each in whole)
+        finished = sum(session.outcome(each) == "finished" for each in session.people.values())
+        assert session.completed * session.design.matching_size <= finished
+
+    @invariant()
+    def perfect_strangers_meet_once(self):
+        if self.room.session.config.rematching == "perfect_stranger":
+            pairs = [tuple(each) for each in self.room.members() if all(type(one) is int for one in each)]
+            assert len(set(pairs)) == len(pairs)
 
     @invariant()
     def groups_are_whole_and_wait_only_for_people_who_are_in_them(self):
@@ -148,7 +244,7 @@ class Hall(RuleBasedStateMachine):
         for number, each in self.room.session.people.items():
             if each.present:
                 true, shown = view(self.room.session, each, self.room.now), self.room.views[number]
-                assert true | {"ms_left": 0} == shown | {"ms_left": 0}
+                assert true | TIMED == shown | TIMED
 
     def teardown(self):
         """Whatever went before, everybody who stays gets to the end."""
@@ -156,15 +252,23 @@ class Hall(RuleBasedStateMachine):
             return
         for index in [None, *(each.index for each in self.room.session.running())]:
             self.send(events.Resume(index))
+        self.room.mute.clear()
+        session = self.room.session
         for _ in range(80):
-            if any(map(self.page, self.room.session.people)):
+            if any(map(self.page, session.people)):
                 self.all_go_on(1)
-        assert not any(map(self.page, self.room.session.people))
+        # With completed groups, the last few wait for newcomers, and then for the lobby's limit.
+        if session.config.completed_groups:
+            self.room.wait(8)
+        rest = [each for each in session.people.values() if self.page(each.number)]
+        assert not rest or (session.config.completed_groups and not session.config.lobby_seconds)
+        assert all(each.waiting and not each.matching_group for each in rest)
+        self.an_outcome_and_its_pay_are_final()
         self.choices_and_pay_are_exact()
         assert len(self.room.events()) == sum(not isinstance(record, Chose) for record in self.room.log)
 
 
 TestHall = Hall.TestCase
 TestHall.settings = settings(
-    derandomize=True, max_examples=60, stateful_step_count=30, deadline=None, phases=[Phase.generate]
+    derandomize=True, max_examples=50, stateful_step_count=30, deadline=None, phases=[Phase.generate]
 )

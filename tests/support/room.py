@@ -21,11 +21,15 @@ class Room:
         config = asdict(Config.read({"seed": 1} | settings))
         self.log = [Opened(0.0, "testcode", app, "test", people, config, {}, "EUR", 2, False, {})]
         self.session, self.now, self.views = Session(self.log[0]), 0.0, {}
+        self.mute = set()  # the people whose connection is dead, though open
 
     def do(self, event):
         records, self.sent = handle(self.session, event, self.now)
         self.log += records
         self.views |= self.sent
+        for person in [person for person, view in self.sent.items() if view.get("ping")]:
+            if person not in self.mute:
+                records = records + self.do(events.Hello(person, self.session.people[person].page))
         return records
 
     def arrive(self, *people, stage=1):
@@ -35,13 +39,24 @@ class Room:
 
     def choose(self, person, choice):
         view = self.views[person]
-        return self.do(events.Choose(person, view["stage"], view["round"], choice))
+        return self.do(events.Choose(person, view["stage"], view["round"], choice, match=view.get("match")))
 
     def play(self, *rounds, people=None):
         """Each round is the people's choices in order, such as "12"."""
         for choices in rounds:
             for person, choice in zip(people or self.session.people, choices, strict=True):
                 self.choose(person, int(choice))
+        return self
+
+    def confirm(self, *people):
+        for person in people:
+            self.do(events.Hello(person, self.session.people[person].page, ready=True))
+        return self
+
+    def go_on(self, *people):
+        """To the next match."""
+        for person in people or self.session.people:
+            self.do(events.Hello(person, 1, start=True))
         return self
 
     def wait(self, seconds):
@@ -67,6 +82,13 @@ class Room:
 
     def left(self):
         return {number: person.left for number, person in self.session.people.items() if person.left}
+
+    def outcomes(self):
+        found = {number: self.session.outcome(person) for number, person in self.session.people.items()}
+        return {number: outcome for number, outcome in found.items() if outcome}
+
+    def pay(self, person):
+        return self.session.pay(self.session.people[person])
 
     def rows(self):
         return as_dicts(decisions.rows([self.session]))

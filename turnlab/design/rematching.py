@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations, count
+from itertools import count
+from random import Random
 
 from analysis.errors import InputError
 from turnlab.config import Config
 
 Seating = list[tuple[int, ...]]  # the groups of one match, as places in the matching group
 _LONGEST_MATCH = 100_000
-_SEARCH_STEPS = 20_000  # for one match, so that a design is checked in a moment
+_ATTEMPTS, _STEPS = 8, 500  # of the search, so that a design is checked in a moment
 _LARGEST_SEARCHED = 64
 
 
@@ -112,22 +113,39 @@ def _shifted_rows(size: int, group: int, matches: int) -> list[Seating]:
 
 
 def _searched(size: int, group: int, matches: int) -> list[Seating]:
-    met: set[tuple[int, int]] = set()
+    """Match after match by backtracking: first in the people's order, then again in shuffled orders."""
+    best: list[Seating] = []
+    order, dice = list(range(size)), Random(0)
+    for attempt in range(_ATTEMPTS):
+        plan: list[Seating] = []
+        unmet = [set(order) - {person} for person in range(size)]
+        while len(plan) < matches and (seating := _seating(order, unmet, group, iter(range(_STEPS)))):
+            plan.append(seating)
+            for table in seating:
+                for person in table:
+                    unmet[person] -= set(table)
+            if attempt:
+                dice.shuffle(order)
+        if len(best := max(best, plan, key=len)) == matches:
+            break
+    return best
 
-    def seat(order: list[int], rest: list[int], steps: Iterator[int]) -> list[int] | None:
-        if not rest:
-            return order
-        mates = order[len(order) - len(order) % group :]
-        for person in rest if mates else rest[:1]:
-            if all(mate < person and (mate, person) not in met for mate in mates):
-                if next(steps) > _SEARCH_STEPS:
-                    return None
-                if found := seat([*order, person], [other for other in rest if other != person], steps):
-                    return found
-        return None
 
-    plan: list[Seating] = []
-    while len(plan) < matches and (order := seat([], list(range(size)), count())):
-        plan.append([tuple(order[first : first + group]) for first in range(0, size, group)])
-        met.update(pair for members in plan[-1] for pair in combinations(members, 2))
-    return plan
+def _seating(rest: list[int], unmet: list[set[int]], group: int, steps: Iterator[int]) -> Seating | None:
+    """Seats first whoever has the fewest possible partners. None also if the steps run out."""
+
+    def tables(table: tuple[int, ...], free: list[int]) -> Iterator[tuple[int, ...]]:
+        if len(table) == group:
+            yield table
+        elif next(steps, None) is not None:
+            for k, person in enumerate(free):
+                yield from tables((*table, person), [each for each in free[k + 1 :] if each in unmet[person]])
+
+    if not rest:
+        return []
+    first = min(rest, key=lambda person: len(unmet[person].intersection(rest)))
+    for table in tables((first,), [person for person in rest if person in unmet[first]]):
+        others = _seating([person for person in rest if person not in table], unmet, group, steps)
+        if others is not None:
+            return [table, *others]
+    return None

@@ -85,6 +85,12 @@ class Seat:
     misses: int = 0  # deadlines missed in a row
     points_before: Fraction = Fraction()  # the person's, when the game began
 
+    @classmethod
+    def taken_by(cls, person: Person) -> Seat:
+        """Misses carry over to the next match, or someone who has gone could outlast any short ones."""
+        last = person.games[-1] if person.matching_group and person.match else None
+        return cls(person, None, last.seats[last.seat_of(person)].misses if last else 0, person.points)
+
 
 class Result(NamedTuple):
     choice: int
@@ -113,7 +119,6 @@ class Group:
     choices: bytearray = field(default_factory=bytearray)  # the history's choices, round after round
     ended: str = ""  # the cause, if it stopped early
     paused: bool = False
-    learners: Any = None
     memory: dict[str, Any] = field(default_factory=dict)  # what each kind of agent has worked out so far
 
     @property

@@ -13,7 +13,7 @@ from turnlab.engine.group import Group, MatchingGroup, Person, Seat
 from turnlab.engine.outcomes import DESERTED, make_up
 from turnlab.engine.quota import Quota
 
-_SECONDS_AFTER_A_PAUSE = 3.0  # at least, since a pause ends without warning
+_SECONDS_AFTER_A_BREAK = 3.0  # at least: a pause ends without warning, and pages may have to reconnect
 
 
 class History:
@@ -82,9 +82,13 @@ class History:
         self._first_stage_ended = later(self._first_stage_ended)
         for timed in self.alarms:
             if isinstance(timed, Group):
-                timed.opened_at = later(timed.opened_at)
+                self._excuse_round(timed, seconds, now)
             else:
                 timed.since, timed.asked = later(timed.since), later(timed.asked)
+
+    def _excuse_round(self, group: Group, seconds: float, now: float) -> None:
+        earliest = now + min(seconds, _SECONDS_AFTER_A_BREAK) - self.config.round_seconds
+        group.opened_at = min(now, max(max(group.opened_at, self.clock_start) + seconds, earliest))
 
     def _add_seat(self, number: int) -> Person:
         person = self.people[number] = Person(number, Fraction(self.config.starting_points))
@@ -147,14 +151,12 @@ class History:
     def _resume(self, resumed: records.Resumed) -> None:
         now, seconds = resumed.at, resumed.at - self._paused_at.pop(resumed.group, resumed.at)
         if resumed.group is None:
-            self.paused, groups = False, list(self._running)
+            self.paused = False
             self.excuse(seconds, now)
         else:
-            groups = [group := self.groups[resumed.group]]
-            group.paused, group.opened_at = False, max(group.opened_at, self.clock_start) + seconds
-        for group in groups:
-            earliest = now + _SECONDS_AFTER_A_PAUSE - self.config.round_seconds
-            group.opened_at = min(now, max(group.opened_at, earliest))
+            group = self.groups[resumed.group]
+            group.paused = False
+            self._excuse_round(group, seconds, now)
             self.alarms.set(group)
 
     def _arrive(self, person: Person, arrived: records.Arrived) -> None:
@@ -195,8 +197,7 @@ class History:
             index=len(self.groups),
             stage=formed.stage,
             number=len(self._by_stage[formed.stage]) + 1,
-            seats=[Seat(person, points_before=person.points) for person in people]
-            + [Seat(None, agent) for agent in formed.agents],
+            seats=[*map(Seat.taken_by, people), *(Seat(None, agent) for agent in formed.agents)],
             schedule=stage.schedule(formed.rounds),
             guidance=self.design.guidance,
             rounds=formed.rounds,

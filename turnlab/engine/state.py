@@ -27,6 +27,19 @@ class Session(History):
         session.clock_start = max(session.clock_start, now)
         return session
 
+    def keep_timers_of(self, old: "Session") -> None:
+        """Go on with the timers of the state that this one replaces, which may be a few records ahead."""
+        for group in self._running:
+            twin = old.groups[group.index] if group.index < len(old.groups) else None
+            group.opened_at = twin.opened_at if twin and twin.round == group.round else self.clock_start
+        for number, person in self.people.items():
+            before = old.people.get(number, person)
+            same = (before.waiting, before.match, before.left) == (person.waiting, person.match, person.left)
+            person.since = before.since if same else self.clock_start
+            person.heard = before.heard
+        self._first_stage_ended = max(self._first_stage_ended, old._first_stage_ended)
+        self.clock_start = old.clock_start
+
     def random(self, *purpose: object) -> Random:
         """A generator of its own for each use, so that a restart changes no draw."""
         return Random("/".join(map(str, (self.config.seed, *purpose))))

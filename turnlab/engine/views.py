@@ -47,6 +47,8 @@ def view(session: Session, person: Person, now: float) -> View:
         return shown | _after_game(session, group, person, now)
     if group.round == 1:
         shown["briefing"] = briefing(session, group, person)
+        if group.opened_at == now:  # a page that has only just loaded has missed none of this round
+            shown["new"] = True
     return shown | _open_round(session, group, seat, now)
 
 
