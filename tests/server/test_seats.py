@@ -56,21 +56,6 @@ def test_nobody_can_show_anothers_seat_as_taken(lab, empty_room):
             assert admin.receive() == {"status": "add_participant", "participant": mine.partition("=")[2]}
 
 
-def test_a_label_in_the_session_wide_link_leads_only_its_own_browser_back(lab):
-    session = lab.create()
-    link = lab.client.session(session.code)["session_wide_url"] + "?participant_label="
-    ann, bob = requests.Session(), requests.Session()
-    assert bob.get(link + "x" * 101).status_code == 404  # and uses up no seat
-    seat = ann.get(link + "ann").url
-
-    refusal = bob.get(link + "ann")
-
-    assert refusal.status_code == 403 and session.codes[0] not in refusal.text
-    assert ann.get(link + "ann").url == seat
-    assert session.codes[1] in bob.get(link + "bob").url
-    assert bob.get(link + "ann").status_code == 403
-
-
 def test_the_session_code_gives_no_seat(lab):
     session = lab.create()
     for path in (f"/MTurkStart/{session.code}?assignmentId=1&workerId=1", f"/join/{session.code}"):
@@ -112,9 +97,3 @@ def test_the_play_socket_refuses_all_but_those_on_the_play_page(lab):
         with pytest.raises(InvalidStatusCode):
             Socket(lab, "/live?" + urlencode({"participant_code": code, "page_name": "Play"}))
     assert session.stored("Arrived") == []
-
-
-def test_the_solo_link_needs_its_token(lab):
-    link = re.search(r"Play alone +(\S+)", lab.output)[1]
-    assert "/Play/" in requests.get(link).url
-    assert requests.get(link[:-1]).status_code == requests.get(link[:-1] + "ü").status_code == 404

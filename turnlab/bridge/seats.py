@@ -1,41 +1,50 @@
 """The ways into a seat, none of which leads to somebody else's."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from hmac import compare_digest
 from typing import Any
 
 from otree import common
 from otree.channels import utils as channels
-from otree.database import db, session_scope
-from otree.models import Session
-from otree.room import ROOM_DICT
-from otree.session import CreateSessionInvalidArgs
-from otree.views import participant
+from otree.database import db
+from otree.models import Participant, Session
+from otree.views import abstract, participant
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.responses import RedirectResponse, Response
 from starlette.types import Scope
 
-from analysis.errors import InputError
-from turnlab.bridge import creation
-from turnlab.bridge.routing import page, query_of, route
+from turnlab.arrival import register
+from turnlab.arrival.visitor import UnusableId, Visitor
+from turnlab.bridge import door, places, room_admin, rooms
+from turnlab.bridge.notices import notice, words_of
+from turnlab.bridge.routing import query_of, route
 from turnlab.bridge.runtime import runtime
+from turnlab.bridge.solo import play_alone, solo_path
+from turnlab.bridge.way_back import seat_path
+from turnlab.storage import personal
 
-_LABELS_A_BROWSER = 8
+__all__ = ["PREFIXES", "ROUTES", "install", "is_impostor", "solo_path"]
+
+PREFIXES = ("/join/", "/room/")  # oTree's addresses that are answered here, outside its lock
 _join = participant.SessionWideLink.get
 _join_from_mturk = participant.MTurkStart.get
+_initialize = participant.InitializeParticipant.get
 _waiting_room_path = channels.room_participant_path
 
 
 def install() -> None:
-    participant.SessionWideLink.get = _join_own_seat
     participant.MTurkStart.get = _join_mturk_session_only
-    participant.no_participants_left_http_response = _session_is_full
+    participant.InitializeParticipant.get = _initialize_with_ids
+    _hide_once_moved_on(abstract.Page, lambda page: page.participant)
+    _hide_once_moved_on(
+        participant.OutOfRangeNotification,
+        lambda _, request: db.get_or_404(Participant, code=request.path_params["code"]),
+    )
     channels.room_participant_path = lambda **query: _waiting_room_path(
         **query | {"tab_unique_id": _proof_of_seat(query)}
     )
-
-
-def solo_path() -> str:
-    return f"/turnlab/solo/{common.make_hash('solo link')}"
+    room_admin.install()
 
 
 def is_impostor(scope: Scope) -> bool:
@@ -50,24 +59,14 @@ def _proof_of_seat(query: dict[str, str]) -> str:
     return str(common.make_hash(f"waiting in {query.get('room_name')} {query.get('participant_label', '')}"))
 
 
-def _join_own_seat(view: Any, request: Request) -> Any:
-    """oTree gives a seat to anybody who names its label. Only the browser that took it may come back."""
-    session = db.get_or_404(Session, _anonymous_code=request.path_params["anonymous_code"])
-    if not (label := request.query_params.get("participant_label")) or not creation.app_of(session.config):
-        return _join(view, request)
-    own = request.session.get(cookie := f"seats_{session.code}", [])
-    if label not in own and session.pp_set.filter_by(label=label).count():
-        return PlainTextResponse("This label is in use in another browser. Please ask the experimenter.", 403)
-    response = _join(view, request)
-    if label not in own and response.status_code == 302:
-        request.session[cookie] = [*own, label][-_LABELS_A_BROWSER:]
-    return response
+async def _session_wide_link(request: Request) -> Response:
+    def find() -> Any:
+        code = request.path_params["anonymous_code"]
+        if not (session := code.isalnum() and Session.objects_filter(_anonymous_code=code).first()):
+            return notice(words_of(request), "door.sorry", 404, text="door.no_session")
+        return session if places.app_of(session) and not session.use_browser_bots else _join(None, request)
 
-
-def _session_is_full() -> Response:
-    response = page("turnlab/full.html")
-    response.status_code = 404  # as in oTree, whose browser bots rely on it
-    return response
+    return await door.enter(request, find)
 
 
 def _join_mturk_session_only(view: Any, request: Request) -> Any:
@@ -76,25 +75,42 @@ def _join_mturk_session_only(view: Any, request: Request) -> Any:
     return _join_from_mturk(view, request)
 
 
-async def _seat_cards(request: Request) -> Response:
-    room = ROOM_DICT.get(request.query_params.get("room", "lab"))
-    if not room or not room.has_participant_labels:
-        raise InputError("Seat cards need a room with a participant_label_file.")
-    seats = [(label, common.make_hash(label)) for label in room.get_participant_labels()]
-    return page("turnlab/seat_cards.html", seats=seats, address=room.get_room_wide_url(request))
+def _initialize_with_ids(view: Any, request: Request) -> Any:
+    """A personal link may carry a panel's ids too. The first ones stay."""
+    seat = request.query_params and db.get_or_404(Participant, code=request.path_params["code"])
+    if seat and places.app_of(seat.session) and not seat.label:
+        database, code = runtime.lab.database, seat._session_code
+        with suppress(UnusableId):
+            visitor = Visitor.from_link(request.query_params, runtime.lab.session(code).config)
+            if visitor.panel_id and seat.id_in_session not in personal.read(database, code, "id"):
+                with database.transaction():
+                    register.note(database, code, seat.id_in_session, visitor)
+                seat.set_label(request.query_params.get("participant_label") or visitor.panel_id)
+    return _initialize(view, request)
 
 
-async def _solo(request: Request) -> Response:
-    if not compare_digest(request.url.path.encode(), solo_path().encode()):
-        return PlainTextResponse("This link is not valid.", 404)
-    settings = {"num_participants": None, "modified_session_config_fields": {"intro": False}}
-    async with runtime.lock:
-        with session_scope():
-            try:
-                session = creation.create_session("route_choice_solo", is_demo=True, **settings)
-            except CreateSessionInvalidArgs as error:
-                raise InputError(str(error)) from None
-            return RedirectResponse(session.get_participants()[0]._start_url(), 302)
+def _hide_once_moved_on(view: Any, whose: Callable[..., Any]) -> None:
+    """The Back button must not show the pay of whoever sat there in the session before."""
+    show = view.get
+
+    def get(*arguments: Any) -> Any:
+        if room := rooms.has_moved_on(seat := whose(*arguments)):
+            return RedirectResponse(seat_path(room, seat.label), 302)
+        return show(*arguments)
+
+    view.get = get
 
 
-ROUTES = [route("/turnlab/seats", _seat_cards), route("/turnlab/solo/{token}", _solo, private=False)]
+ROUTES = [
+    route("/turnlab/seats", room_admin.seat_cards),
+    route("/room/{room_name}/session", rooms.news, private=False),
+    *(
+        route(path, endpoint, method, private=False)
+        for path, endpoint in (
+            ("/join/{anonymous_code}", _session_wide_link),
+            ("/room/{room_name}", rooms.visit),
+            ("/turnlab/solo/{token}", play_alone),
+        )
+        for method in ("GET", "POST")
+    ),
+]

@@ -5,19 +5,45 @@ from typing import Literal
 
 from turnlab.storage.database import Database
 
-# A panel's ids, answers to questions, and the answers that only the payment list may show.
-Kind = Literal["id", "answer", "private"]
+# A panel's ids, answers to questions, the answers that only the payment list may show, and the browsers in
+# which the person has opened their seat.
+Kind = Literal["id", "answer", "private", "browser"]
 PANEL_ID = "panel_id"  # the name of the id under which a panel pays the person
 
 
 def put(database: Database, session: str, person: int, kind: Kind, values: Mapping[str, str]) -> None:
     with database.transaction():
-        for name, value in values.items():
-            database.execute(
-                "INSERT INTO turnlab_personal VALUES (?, ?, ?, ?, ?) "
-                "ON CONFLICT (session, person, kind, name) DO UPDATE SET value = excluded.value",
-                [session, person, kind, name, value],
-            )
+        write(database, session, person, kind, values)
+
+
+def write(database: Database, session: str, person: int, kind: Kind, values: Mapping[str, str]) -> None:
+    """Within a transaction."""
+    for name, value in values.items():
+        database.execute(
+            "INSERT INTO turnlab_personal VALUES (?, ?, ?, ?, ?) "
+            "ON CONFLICT (session, person, kind, name) DO UPDATE SET value = excluded.value",
+            [session, person, kind, name, value],
+        )
+
+
+def holders(database: Database, name: str, value: str) -> list[tuple[str, int]]:
+    """The sessions and participant numbers that have this id, in any case of its letters."""
+    with database.transaction():
+        return database.execute(
+            "SELECT session, person FROM turnlab_personal "
+            "WHERE kind = 'id' AND name = ? AND lower(value) = lower(?) ORDER BY session, person",
+            [name, value],
+        )
+
+
+def of_browser(database: Database, browser: str) -> list[tuple[str, int]]:
+    """The seats that were opened in this browser, the latest first."""
+    with database.transaction():
+        return database.execute(
+            "SELECT session, person FROM turnlab_personal WHERE kind = 'browser' AND name = ? "
+            "ORDER BY value DESC",
+            [browser],
+        )
 
 
 def read(database: Database, session: str, kind: Kind) -> dict[int, dict[str, str]]:

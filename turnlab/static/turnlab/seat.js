@@ -2,22 +2,35 @@
 "use strict";
 
 const form = document.getElementById("seat");
+const help = form.querySelector(".help");
+const mismatch = help.textContent;
 const query = new URLSearchParams(location.search);
+let again;
+
+function complain(text) {
+  help.textContent = text;
+  help.hidden = false;
+}
 
 async function enter() {
-  const seat = {
-    participant_label: form.elements.participant_label.value.trim(),
-    hash: form.elements.hash.value.trim().toLowerCase(),
-  };
-  const response = await fetch(location.pathname, { method: "POST", body: JSON.stringify(seat) });
-  const accepted = (await response.json()).status === "ok";
-  form.querySelector(".help").hidden = accepted;
-  if (accepted) location.replace(`?${new URLSearchParams({ ...seat, welcome_page_ok: 1 })}`);
+  clearTimeout(again);
+  const entry = Object.fromEntries(new FormData(form));
+  try {
+    const options = { method: "POST", body: JSON.stringify(entry), signal: AbortSignal.timeout(30000) };
+    const response = await fetch(location.pathname, options);
+    if (response.status === 429) return complain(help.dataset.slow);
+    if ((await response.json()).status !== "ok") return complain(mismatch);
+  } catch {
+    again = setTimeout(enter, 2000);
+    return complain(help.dataset.away);
+  }
+  for (const [name, value] of Object.entries(entry)) query.set(name, value.trim());
+  location.replace(`?${query}`);
 }
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   enter();
 });
-for (const name of ["participant_label", "hash"]) form.elements[name].value = query.get(name) ?? "";
-if (form.checkValidity()) enter();
+for (const field of form.querySelectorAll("[required]")) field.value = query.get(field.name) ?? "";
+if (help.hidden && form.checkValidity()) enter();
