@@ -30,14 +30,14 @@ class Readable(ABC):
 
 
 def _wrapped(text: str) -> str:
-    return textwrap.fill(_printable(text), 100, break_on_hyphens=False)
+    return textwrap.fill(printable(text), 100, break_on_hyphens=False)
 
 
 def _columns(table: pd.DataFrame) -> str:
     """Numbers to the right, words to the left."""
     columns = []
     for name, cells in table.items():
-        texts = [_printable(str(cell)) for cell in (name, *cells)]
+        texts = [printable(str(cell)) for cell in (name, *cells)]
         width = max(map(len, texts))
         numbers = all(re.match(r"[-−+]?(\d|∞|–|$)", text) for text in texts[1:])
         aligned = [text.rjust(width) if numbers else text.ljust(width) for text in texts]
@@ -45,6 +45,6 @@ def _columns(table: pd.DataFrame) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Labels from the data must not steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

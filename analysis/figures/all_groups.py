@@ -41,10 +41,10 @@ def overview(ax: Axes, data: Measured, *, conditions: Conditions = None) -> Axes
     measures = measured(data)
     order = np.concatenate([by_onset(groups) for groups in chosen(measures, conditions).values()])
     rows = spread(order, MOST_ROWS)
-    groups, states = measures.groups.loc[rows], _states(measures, rows)
+    groups, states = measures.groups.loc[rows], states_of(measures, rows)
     rounds, named = states.shape[1], len(rows) <= MOST_NAMED
     extent = (0.5, rounds + 0.5, len(rows) - 0.5, -0.5)
-    ax.imshow(_pixels(states), extent=extent, aspect="auto", interpolation="none")
+    ax.imshow(pixels_of(states, list(_STATES.values())), extent=extent, aspect="auto", interpolation="none")
 
     onsets, places = groups["onset"].to_numpy(float, na_value=np.nan), np.arange(len(rows))
     starts = np.flatnonzero(groups["condition"] != groups["condition"].shift())
@@ -81,7 +81,8 @@ def overview(ax: Axes, data: Measured, *, conditions: Conditions = None) -> Axes
 _ONSET: dict[str, Any] = {"marker": "o", "ms": 4.5, "mfc": "white", "mec": style.INK, "mew": 0.9, "zorder": 4}
 
 
-def _states(measures: Measures, rows: NDArray[np.intp]) -> NDArray[np.int8]:
+def states_of(measures: Measures, rows: NDArray[np.intp]) -> NDArray[np.int8]:
+    """Positions in `_STATES`, indexed [group, round]."""
     states = np.full((len(rows), measures.groups["rounds"].to_numpy()[rows].max()), _NOT_PLAYED, np.int8)
     place = pd.Index(rows)
     for play, members in plays_of(measures, rows):
@@ -101,10 +102,9 @@ def _nearest(optima: tuple[int, ...], players: int) -> NDArray[np.intp]:
     return np.asarray(np.array(optima)[np.abs(np.arange(players + 1)[:, None] - optima).argmin(axis=1)])
 
 
-def _pixels(states: NDArray[np.int8]) -> Floats:
-    pixels: NDArray[np.floating] = to_rgba_array([*_STATES.values(), "white"])[:, :3].astype(np.float32)[
-        states
-    ]
+def pixels_of(states: NDArray[np.int8], colours: list[str]) -> Floats:
+    """An image of bounded size, with a colour for each state."""
+    pixels: NDArray[np.floating] = to_rgba_array([*colours, "white"])[:, :3].astype(np.float32)[states]
     for axis, most in enumerate(_MOST_CELLS):
         size = pixels.shape[axis]
         if size > most:

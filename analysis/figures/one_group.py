@@ -15,13 +15,15 @@ from analysis.figures import style
 from analysis.figures.selection import Measured, Run, measured, run_of
 from analysis.measures import windows
 from analysis.measures.board import Board, Floats, Mask
+from analysis.play import CHOSEN_BY
 
+AUTOMATIC = [CHOSEN_BY.index(who) for who in ("timeout", "agent")]
 _MOST_NAMED = 6  # players that get a tick, or a line in the legend
 _MOST_VECTOR = 5000  # decisions; beyond this, marks become an image to keep files small
 
 
 def decisions(ax: Axes, data: Measured, group: int | str = 0) -> Axes:
-    """A strip for each player: dark for choice 1, light for 2, underlined where no person chose."""
+    """A strip for each player: dark for choice 1, light for 2, underlined where a timeout or agent chose."""
     run = run_of(data, group)
     players, rounds = run.play.players, run.play.rounds
     seats = range(1, players + 1)
@@ -30,7 +32,7 @@ def decisions(ax: Axes, data: Measured, group: int | str = 0) -> Axes:
         (style.CHOICE_COLOURS[0], run.board.one[:, 0], -0.4, 0.4),
     ]
     if run.play.chosen_by is not None:
-        layers.append((style.VERMILION, run.play.chosen_by[0].T > 0, 0.22, 0.46))
+        layers.append((style.VERMILION, np.isin(run.play.chosen_by[0].T, AUTOMATIC), 0.22, 0.46))
     for colour, marked, top, bottom in layers:
         shapes = [_comb(marked[seat - 1], seat + top, seat + bottom) for seat in seats]
         strips = PolyCollection(shapes, facecolors=colour, linewidths=0, rasterized=_is_dense(run))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from analysis import paper, stats
 from analysis.errors import InputError
@@ -16,12 +16,13 @@ from analysis.figures.selection import Conditions, Measured, Sample, all_play, m
 from analysis.measures import windows
 from analysis.measures.board import Board, Floats, boards, mean_of_known, ratio
 from analysis.measures.results import Measures
-from analysis.measures.treatments import waiting_times
+from analysis.measures.treatments import judged, waiting_times
+from analysis.measures.units import unit_codes
 from analysis.measures.windows import Windows
 from analysis.wording import listed
 
 _MOST_POINTS = 150
-FEWEST_FOR_BAND = 4  # groups; the interval of fewer fills the axis and hides the other curves
+FEWEST_FOR_BAND = 4  # independent units; the interval of fewer fills the axis and hides the other curves
 
 
 def _efficiency(board: Board, moving: Windows) -> Floats:
@@ -45,7 +46,7 @@ _CURVES: dict[str, tuple[Callable[[Board, Windows], Floats], str]] = {
 def learning_curve(
     ax: Axes, data: Measured, *, measure: str = "efficiency", conditions: Conditions = None
 ) -> Axes:
-    """The groups' mean in a moving window, with its 95% interval where there are four groups or more.
+    """The groups' mean in a moving window, with its 95% interval where there are four units or more.
 
     `measure` is `efficiency`, `changing_probability`, `share_one` or `compliance`.
     """
@@ -72,7 +73,9 @@ def time_to_cooperation(ax: Axes, data: Measured, *, conditions: Conditions = No
     for sample in samples:
         times, reached = waiting_times(sample.groups, measures.criterion)
         if len(times):
-            curve = stats.time_to_cooperation(times, reached)
+            curve = stats.time_to_cooperation(
+                times, reached, unit_codes(judged(sample.groups, measures.criterion))
+            )
             x, share, low, high = (np.concatenate([[0], values]) for values in curve)
             ax.fill_between(x, low, high, step="post", color=sample.colour, alpha=0.16, linewidth=0)
             ax.step(x, share, where="post", color=sample.colour, linestyle=sample.line, label=sample.label)
@@ -100,14 +103,32 @@ def _mean_curve(
     measures: Measures, sample: Sample, moving: Windows, rate: Callable[[Board, Windows], Floats]
 ) -> tuple[Floats, Floats]:
     """The mean over the groups that played each window to its end, and its interval's half-width."""
-    sums = np.zeros((3, len(moving.ends)))
-    for play, _ in plays_of(measures, sample.rows):
+    sums = np.zeros((6, len(moving.ends)))
+    for total, count in _by_unit(measures, sample, moving, rate):
+        sums += np.sum([count > 0, total, count, total**2, total * count, count**2], axis=1)
+    units, total, count, squares, products, square_counts = sums
+    mean = ratio(total, count)
+    # Of the units' totals around what the mean gives them. With one group in each, this is the usual s² / n.
+    scatter = np.maximum(squares - 2 * mean * products + mean**2 * square_counts, 0)
+    reach = stdtrit(units - 1, stats.UPPER_QUANTILE) * ratio(
+        np.sqrt(ratio(units * scatter, units - 1)), count
+    )
+    return mean, np.where(units >= FEWEST_FOR_BAND, reach, np.nan)
+
+
+def _by_unit(
+    measures: Measures, sample: Sample, moving: Windows, rate: Callable[[Board, Windows], Floats]
+) -> Iterator[Floats]:
+    """The sum and the number of the groups' values as [2, unit, window], for some units at a time."""
+    codes = unit_codes(sample.groups)
+    joined = np.zeros((2, 0 if codes is None else codes.max() + 1, len(moving.ends)))
+    for play, rows in plays_of(measures, sample.rows):
         for board in boards(play, include_automatic=measures.include_automatic):
             values = mean_of_known(rate(board, moving), axis=0)
             values[:, moving.ends > play.rounds] = np.nan
-            sums += [(~np.isnan(values)).sum(0), np.nansum(values, 0), np.nansum(values**2, 0)]
-    groups, total, squares = sums
-    mean = ratio(total, groups)
-    variance = ratio(np.maximum(squares - total * mean, 0), groups - 1)
-    reach = student.ppf(stats.UPPER_QUANTILE, groups - 1) * np.sqrt(ratio(variance, groups))
-    return mean, np.where(groups >= FEWEST_FOR_BAND, reach, np.nan)
+            own = np.array([np.nan_to_num(values), ~np.isnan(values)])
+            if codes is None:
+                yield own
+            else:
+                np.add.at(joined, (slice(None), codes[np.searchsorted(sample.rows, rows[board.groups])]), own)
+    yield joined

@@ -6,10 +6,12 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import ceil
 from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -98,11 +100,15 @@ def panels(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
-def plain(text: object, limit: int = 40) -> str:
-    """Text from the data as a label: one line, cut in the middle if long, and never read as mathematics."""
+def one_line(text: object, limit: int = 40) -> str:
+    """Text from the data on one line, cut in the middle if long."""
     line = re.sub(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", str(text)).strip()
-    if len(line) > limit:
-        line = f"{line[: (limit - 1) // 2]}…{line[-(limit // 2) :]}"
+    return f"{line[: (limit - 1) // 2]}…{line[-(limit // 2) :]}" if len(line) > limit else line
+
+
+def plain(text: object, limit: int = 40) -> str:
+    """Text from the data as a label, which is never read as mathematics."""
+    line = one_line(text, limit)
     # A legend drops labels that start with an underscore.
     return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
 
@@ -135,3 +141,19 @@ def legend(ax: Axes, **options: Any) -> None:
     """A legend, if anything is labelled."""
     if ax.get_legend_handles_labels()[0]:
         ax.legend(**options)
+
+
+def legend_above(figure: Figure, *axes: Axes) -> None:
+    """One legend for all panels, clear of the marks."""
+    entries: dict[str, Artist] = {}
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    for ax in figure.axes:
+        if legend := ax.get_legend():
+            legend.remove()
+    if entries:
+        fitting = max(1, 150 // (8 + max(map(len, entries))))
+        columns = ceil(len(entries) / ceil(len(entries) / fitting))  # rows of even length
+        place: dict[str, Any] = {"loc": "outside upper right", **TIGHT_LEGEND}
+        figure.legend(entries.values(), entries, ncols=columns, **place)

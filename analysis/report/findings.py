@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from analysis import paper
 from analysis.measures.treatments import judged
 from analysis.report import ending_sentences, sentences
+from analysis.report.blocks import Tiles
 from analysis.report.condition import Condition, largest, main_conditions, rounds_played
-from analysis.report.page import Tiles
 from analysis.report.sentences import LEVEL, contrast
 from analysis.wording import counted, listed, p_clause, percent
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from math import ceil
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis import figures, paper
@@ -17,42 +16,81 @@ from analysis.figures.all_groups import by_onset
 from analysis.figures.one_group import moving_width
 from analysis.figures.over_time import FEWEST_FOR_BAND
 from analysis.figures.panels import run_figure
+from analysis.measures.logistic import FEWEST_GROUPS
 from analysis.report import sentences
+from analysis.report.blocks import Block, Bullets, Chart, Heading, Section, Text
 from analysis.report.condition import Condition, largest
 from analysis.report.group_section import run_key
-from analysis.report.page import Block, Bullets, Chart, Heading, Section, Text
+from analysis.report.method_sentences import unit_noun
 from analysis.wording import counted, listed
 
+_MOST_GAMES = 4  # that get a section of figures
 _MOST_DRAWN = 4  # conditions in one figure
 
 
-def game_section(conditions: list[Condition], title: str, suffix: str) -> Section:
-    """`suffix` ends the figures' file names."""
-    return Section(title, list(_Game(conditions, suffix).blocks()))
+@dataclass(frozen=True)
+class Unfinished:
+    """A section whose parts are still to be drawn, each by itself and in any process."""
+
+    title: str
+    summary: str
+    opening: list[Block]
+    tasks: list[Callable[[], list[Block]]]
+
+    def section(self, parts: list[list[Block]]) -> Section:
+        return Section(self.title, [*self.opening, *chain.from_iterable(parts)], self.summary)
+
+
+def game_sections(conditions: list[Condition], *, pdf: bool) -> list[Unfinished]:
+    games: dict[str, list[Condition]] = {}
+    for condition in conditions:
+        games.setdefault(condition.row["game"], []).append(condition)
+    by_size = sorted(games, key=lambda game: -sum(len(c.groups) for c in games[game]))
+    sections, alone = [], len(games) == 1
+    for number, name in enumerate((game for game in games if game in by_size[:_MOST_GAMES]), 1):
+        game = _Game(games[name], "" if alone else f"-{number}", pdf)
+        title = f"Game {number}: {name.partition(':')[0].replace('changing', 'changing payoffs')}"
+        summary = "The paper's figures, drawn from " + ("these data" if alone else listed(game.names, 2))
+        tasks: list[Callable[[], list[Block]]] = [partial(_drawn, part) for part in game.parts()]
+        sections.append(Unfinished("How play developed" if alone else title, summary, game.opening(), tasks))
+    if rest := by_size[_MOST_GAMES:]:
+        text = Text(f"These games have tables but no figures of their own: {listed(rest)}.")
+        sections.append(Unfinished("Other games", f"{len(rest):,} more, without figures", [text], []))
+    return sections
+
+
+def _drawn(part: Callable[[], Iterator[Block]]) -> list[Block]:
+    with style.styled():
+        return list(part())
 
 
 class _Game:
-    def __init__(self, conditions: list[Condition], suffix: str) -> None:
-        self.all, self.drawn, self.suffix = conditions, largest(conditions, _MOST_DRAWN), suffix
+    """`suffix` ends the figures' file names."""
+
+    def __init__(self, conditions: list[Condition], suffix: str, pdf: bool) -> None:
+        self.all, self.drawn = conditions, largest(conditions, _MOST_DRAWN)
+        self.suffix, self.pdf = suffix, pdf
         self.measures, self.names = conditions[0].measures, [c.name for c in self.drawn]
         self.groups = pd.concat([c.averaged for c in self.drawn])
         self.simulated = " Simulated data." * all(c.row["played_by"] == "simulated" for c in self.drawn)
 
-    def blocks(self) -> Iterator[Block]:
+    def opening(self) -> list[Block]:
         if len(self.drawn) < len(self.all):
-            yield Text(f"The figures show the {len(self.drawn)} largest of {len(self.all):,} conditions.")
-        elif len(self.drawn) < len(self.measures.treatments):
-            yield Text(f"{'Conditions' if len(self.names) > 1 else 'Condition'}: {'; '.join(self.names)}.")
-        yield from self._example()
-        if len(self.groups) > 1:
-            yield from self._course()
-        if self.groups["late_payoff"].notna().any():
-            yield from self._payoffs()
-        yield from self._episodes()
-        if self.groups[["S", "Z"]].notna().any(axis=None):
-            yield from self._coefficients()
-        if self.groups["compliance"].notna().any():
-            yield from self._guidance()
+            return [Text(f"The figures show the {len(self.drawn)} largest of {len(self.all):,} conditions.")]
+        if len(self.drawn) < len(self.measures.treatments):
+            return [Text(f"{'Conditions' if len(self.names) > 1 else 'Condition'}: {'; '.join(self.names)}.")]
+        return []
+
+    def parts(self) -> list[Callable[[], Iterator[Block]]]:
+        wanted = [
+            (self._example, True),
+            (self._course, len(self.groups) > 1),
+            (self._payoffs, self.groups["late_payoff"].notna().any()),
+            (self._episodes, True),
+            (self._coefficients, self.groups[["S", "Z"]].notna().any(axis=None)),
+            (self._guidance, self.groups["compliance"].notna().any()),
+        ]
+        return [part for part, has_cases in wanted if has_cases]
 
     def _example(self) -> Iterator[Block]:
         cooperating = self.groups[self.groups["onset"].notna()]
@@ -68,7 +106,7 @@ class _Game:
         figure, (left, right) = style.panels(1, 2, height=2.1)
         figures.changing_probability(left, self.measures, row)
         figures.share_of_one(right, self.measures, row)
-        _legend_above(figure, right)
+        style.legend_above(figure, right)
         width = counted(moving_width(self.measures.window, group["rounds"]), "round")
         caption = (
             f"The same group, in a moving window of {width}. Left: the chance of changing to 2 after an "
@@ -94,10 +132,10 @@ class _Game:
             style.legend(curves[0], loc="best")
         width = counted(moving_width(self.measures.window, int(self.groups["rounds"].max())), "round")
         caption = (
-            "The course of play, with 95% intervals over groups. Time to cooperation is the Kaplan-Meier "
+            "The course of play, with 95% intervals. Time to cooperation is the Kaplan-Meier "
             "estimate; a tick marks where groups without an onset could no longer have shown one. The "
             f"other panels use a moving window of {width} and the groups that were still playing; fewer "
-            f"than {FEWEST_FOR_BAND} get no interval."
+            f"than {FEWEST_FOR_BAND} {unit_noun(self.drawn)}s get no interval."
         )
         yield self._chart(figure, "over-time", caption)
 
@@ -111,7 +149,7 @@ class _Game:
             figures.payoff_distribution(ax, self.measures, period=period, conditions=self.names)
             ax.set_title(title.capitalize())
         axes[1].set_ylabel("")
-        _legend_above(figure, axes[0])
+        style.legend_above(figure, axes[0])
         caption = "The distribution of players' mean payoffs, early and late."
         if self.drawn[0].row["game"] == paper.PAIR_GAME:
             caption += " The paper's peaks are those of rounds 1–50 and 251–300."
@@ -137,7 +175,10 @@ class _Game:
                 "the number expected from the players' changing frequencies."
             )
             where = f" in {listed(unfitted)}" * (len(self.drawn) > 1)
-            caption += f" There are too few different values for a fit{where}." * bool(unfitted)
+            caption += (
+                f" There is no fit{where}: it takes {FEWEST_GROUPS} groups, with different values."
+                * bool(unfitted)
+            )
             yield self._chart(figure, "episodes", caption)
 
     def _coefficients(self) -> Iterator[Block]:
@@ -148,7 +189,7 @@ class _Game:
         for ax, name in zip(axes[1:], "SZ", strict=True):
             figures.player_coefficients(ax, self.measures, coefficient=name, conditions=self.names)
             ax.set_title(f"Players' {name}")
-        _legend_above(figure, *axes)
+        style.legend_above(figure, *axes)
         missing = int(self.groups[["S", "Z"]].isna().any(axis=1).sum())
         caption = (
             "S and Z before the onset, one mark for each group. Players with S above 0.25 are direct "
@@ -178,20 +219,4 @@ class _Game:
             yield Bullets(told) if len(self.drawn) > 1 else Text(told[0][1])
 
     def _chart(self, figure: Figure, name: str, caption: str) -> Chart:
-        return Chart.of(figure, name + self.suffix, caption + self.simulated)
-
-
-def _legend_above(figure: Figure, *axes: Axes) -> None:
-    """One legend for all panels, clear of the marks."""
-    entries: dict[str, Artist] = {}
-    for ax in axes:
-        handles, labels = ax.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    for ax in figure.axes:
-        if legend := ax.get_legend():
-            legend.remove()
-    if entries:
-        fitting = max(1, 150 // (8 + max(map(len, entries))))
-        columns = ceil(len(entries) / ceil(len(entries) / fitting))  # rows of even length
-        place: dict[str, Any] = {"loc": "outside upper right", **style.TIGHT_LEGEND}
-        figure.legend(entries.values(), entries, ncols=columns, **place)
+        return Chart.of(figure, name + self.suffix, caption + self.simulated, pdf=self.pdf)

@@ -7,8 +7,9 @@ from importlib.metadata import PackageNotFoundError, version
 
 from analysis.games import Game, format_number
 from analysis.measures.results import Measures
+from analysis.report.blocks import Block, Bullets, Heading, Section, Table, Text
 from analysis.report.condition import Condition
-from analysis.report.page import Block, Bullets, Heading, Section, Table, Text
+from analysis.report.method_sentences import definitions
 from analysis.wording import MISSING, counted, listed
 
 _MOST_NOTES, _MOST_GAMES = 30, 12
@@ -35,12 +36,21 @@ def first_of(notes: Sequence[str], most: int = _MOST_NOTES) -> list[str]:
 
 def methods_section(conditions: list[Condition], seed: int) -> Section:
     measures = conditions[0].measures
-    blocks = [*_data(measures), _games(conditions), Heading("Definitions"), Bullets(_definitions(measures))]
+    blocks: list[Block] = [
+        *_data(measures),
+        _games(conditions),
+        Heading("Definitions"),
+        Bullets(definitions(measures)),
+    ]
     made = (
         f"Made with {software()}; simulations use seed {seed}. The numbers are in the CSV files and "
         "summary.json that came with this report, and the figures in its folder “figures”."
     )
-    return Section("Data and methods", [*blocks, Heading("Sources"), Bullets(_SOURCES), Text(made)])
+    blocks += [Heading("Sources"), Bullets(_SOURCES), Text(made)]
+    summary = (
+        "What was read" + ", what was left out," * bool(measures.left_out) + " and what each measure means"
+    )
+    return Section("Data and methods", blocks, summary, "methods")
 
 
 def _data(measures: Measures) -> Iterator[Block]:
@@ -74,45 +84,3 @@ def _game(game: Game) -> list[str]:
     counts = [", ".join(map(str, n1)) or MISSING for n1 in (game.equilibria, game.optima)]
     numbers = [*payoffs, *counts, format_number(game.zero)]
     return [game.name or f"[{game}]", *(text.replace("-", "−") for text in numbers)]
-
-
-def _definitions(measures: Measures) -> list[tuple[str, str]]:
-    rule = measures.criterion
-    return [
-        (
-            "Persistent cooperation",
-            "is turnlab's definition, since the paper gives none. Leaving out the last "
-            f"{counted(rule.end_game, 'round')}, an optimal round scores {1 - rule.share:g} and any other "
-            f"−{rule.share:g}; the start is the round from which the sum is largest. Where the optimum "
-            "splits the group, the onset is the first change of roles between two optimal rounds from "
-            f"there on. At least {rule.min_rounds} rounds must run from the onset to the end, with "
-            f"{100 * rule.share:g}% of the last {rule.min_rounds} (less the final {rule.end_game}) optimal. "
-            "To count as taking turns, every player must also take each side at least half as often as an "
-            "equal share would have it.",
-        ),
-        (
-            "Changing frequency, episodes, S and Z",
-            "are the paper's, over the steps from one round to the next up to the onset, or all steps "
-            "without one. An episode is a step in which everyone changes and half the group is on each "
-            "side. Chance gives one every T = 2ᴺ (N/2)!² / N! / Π r steps, where r is a player's changing "
-            "frequency. S is the rate of changing after a payoff below the game's zero, less the rate "
-            "after one above it; Z is the rate after a payoff of exactly that zero.",
-        ),
-        (
-            "Efficiency, fairness and turn-taking",
-            "cover the whole game. Efficiency is the share of rounds at the system optimum. Fairness is "
-            "the fewest optimal rounds that any player had on the better-paid side, over the most; it is 1 "
-            "if nobody had any. Turn-taking is N times those fewest rounds, over all rounds.",
-        ),
-        (
-            "Early and late payoffs",
-            "are means over the first and the last 50 rounds, or the halves of a game of under 100. "
-            "Payoffs are the game's, before any charge.",
-        ),
-        (
-            "Intervals and tests",
-            "take the group as the unit. Shares have Wilson's interval, means Student's, and differences "
-            "Newcombe's or Welch's. Cooperating groups are compared with the others by an uncorrected "
-            "Mann-Whitney test; that shows an association, not a cause.",
-        ),
-    ]

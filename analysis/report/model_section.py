@@ -22,11 +22,15 @@ from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.models.catalogue import BUILT_IN, title
 from analysis.models.helbing import PAPER, Helbing
 from analysis.play import Dataset
-from analysis.report.page import Block, Bullets, Chart, Heading, Note, Table, Text
+from analysis.report.blocks import Block, Bullets, Chart, Heading, Note, Table, Text, Widget
+from analysis.report.pictures import Bar, Bars, Tone
+from analysis.report.replay.games import Fitted
 from analysis.saving import strict
+from analysis.stats import Estimate
 from analysis.wording import MISSING, counted, decimal, listed, percent, places_for
 
 _STUDIES, _RESAMPLES, _MOST_CONDITIONS = 200, 400, 4
+_TONES: dict[str, Tone] = {"paper": "paper", Helbing.name: "model"}
 _BY_CHANCE = "Even a true model misses 1 in 20, and related measures tend to miss together."
 _INTRODUCTION = (
     "The paper's agents keep one response for each situation: their own last choice, and how many chose 1. "
@@ -41,6 +45,17 @@ class ModelSection:
     blocks: list[Block]
     findings: list[tuple[str, str]]
     summary: dict[str, Any]
+    answer: str  # with the pictures, for the first screen
+    pictures: list[Widget]
+    method: str  # for the methods paragraph
+    fitted: list[Fitted]  # for the replay
+
+
+def without_model(cause: str) -> ModelSection:
+    """The replay then runs the paper's own values."""
+    text = f"No model was fitted. {cause}"
+    unfitted = Fitted("the paper's model, with its own values", Helbing, PAPER)
+    return ModelSection([Text(text)], [], {}, text, [], "", [unfitted])
 
 
 def model_section(
@@ -49,8 +64,11 @@ def model_section(
     include_automatic: bool = False,
     criterion: Criterion = DEFAULT_CRITERION,
     seed: int = 0,
+    pdf: bool = True,
 ) -> ModelSection:
     plays, remark = thinned(dataset.plays, include_automatic=include_automatic, seed=seed)
+    if not plays and remark:
+        return without_model(remark)
     record = Record(plays, include_automatic=include_automatic)
     by = "treatment" if 1 < record.seats["condition"].nunique() <= _MOST_CONDITIONS else None
     models = list(BUILT_IN.values())
@@ -64,8 +82,8 @@ def model_section(
         _ranking(result),
         _estimates(result),
         Bullets(result.notes),
-        _calibration(result),
-        *_bands(bands, own_values=by is not None),
+        _calibration(result, pdf),
+        *_bands(bands, own_values=by is not None, pdf=pdf),
     ]
     lead, rest = findings.headline(result.comparison)
     if any(play.advice is not None for play in plays):
@@ -74,7 +92,69 @@ def model_section(
     if len(bands):
         opening.append(("Left to play by itself,", f"{_within(bands)} {_BY_CHANCE}"))
     summary = result.to_dict() | strict({"bands": bands.to_dict("records"), "subsample": remark or None})
-    return ModelSection(blocks, opening, summary)
+    method = _method(result, bands, by, remark, seed)
+    return ModelSection(
+        blocks, opening, summary, " ".join(opening[0]), list(_pictures(bands)), method, _fitted(result)
+    )
+
+
+def _fitted(result: Fit) -> list[Fitted]:
+    fitted = []
+    for name in (name for name in (Helbing.name, "convention") if name in result._models):
+        own = result.estimates[(result.estimates["model"] == name) & (result.estimates["by"] != POOLED)]
+        by_condition = {sample: result.values(name, sample=sample) for sample in own["sample"].unique()}
+        fitted.append(
+            Fitted(f"{title(name)}, fitted", result._models[name], result.values(name), by_condition)
+        )
+    return fitted
+
+
+def _method(result: Fit, bands: pd.DataFrame, by: str | None, remark: str, seed: int) -> str:
+    rivals = listed(title(name) for name in result._models if name != Helbing.name)
+    pooled = result.comparison[result.comparison["by"] == POOLED].iloc[0]
+    units = int(pooled["units"])
+    sentences = [
+        "We fitted the learning model of Helbing, Schönhof, Stark and Hołyst (2005) by maximum likelihood to "
+        f"{counted(int(pooled['choices']), 'choice')} after the first round"
+        + ", pooled and for each condition" * bool(by)
+        + f", with a memory of up to {MAX_MEMORY} rounds.",
+        "These choices were a sample of the data." * bool(remark),
+        f"Its 95% intervals came from {_RESAMPLES} bootstrap resamples of the {units:,} independent units"
+        + f", or from the profile likelihood in a condition with fewer than {FEWEST_UNITS}."
+        * _profiled(result)
+        + "." * (not _profiled(result))
+        if units >= FEWEST_UNITS
+        else "Its 95% intervals came from the profile likelihood.",
+        f"We compared it with {rivals} by BIC"
+        + " and by the likelihood of held-out groups" * (units > 1)
+        + ".",
+        f"To see how it plays by itself, we simulated {_STUDIES} studies of the same design."
+        * bool(len(bands)),
+        f"The random seed was {seed}.",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _profiled(result: Fit) -> bool:
+    return bool((result.comparison["units"] < FEWEST_UNITS).any())
+
+
+def _pictures(bands: pd.DataFrame) -> Iterator[Bars]:
+    """The data beside each model's own play. Over several conditions, means weighted by their groups."""
+    for measure, name in ("cooperation", "Groups that came to cooperate"), ("efficiency", "Optimal rounds"):
+        rows = bands[(bands["measure"] == measure) & bands["observed"].notna()]
+        if rows.empty:
+            continue
+        alone, bars = rows["condition"].nunique() == 1, []
+        for model, own in rows.groupby("model", sort=False):
+            seen, *band = np.average(
+                own[["observed", "median", "low", "high"]], axis=0, weights=own["groups"]
+            )
+            bars.append(
+                Bar(label(str(model)), Estimate(*band[: 3 if alone else 1]), _TONES.get(str(model), "rival"))
+            )
+        yield Bars(name + ", with 95% bands" * alone, [Bar("These groups", Estimate(seen)), *bars])
+        return
 
 
 def _ranking(result: Fit) -> Table:
@@ -85,7 +165,7 @@ def _ranking(result: Fit) -> Table:
         "Held out is the log-likelihood of each group under parameters fitted to others, and ± is a standard "
         "error over groups. BIC takes choices as independent: where the two disagree, trust the held-out gap."
     )
-    return Table(table.columns.tolist(), table.to_numpy().tolist(), caption)
+    return Table(table.columns.tolist(), table.to_numpy().tolist(), caption, name="models")
 
 
 def _estimates(result: Fit) -> Table:
@@ -107,10 +187,10 @@ def _estimates(result: Fit) -> Table:
         f"Maximum-likelihood estimates. Their 95% intervals come from {_RESAMPLES} resamples of the groups, "
         f"or from the profile likelihood where there are fewer than {FEWEST_UNITS}."
     )
-    return Table(header, rows, caption, labels=2)
+    return Table(header, rows, caption, labels=2, name="parameters")
 
 
-def _calibration(result: Fit) -> Chart:
+def _calibration(result: Fit, pdf: bool) -> Chart:
     rival = next(name for name in result.comparison["model"] if name != Helbing.name)
     table = result.calibration()
     with style.styled():
@@ -122,10 +202,10 @@ def _calibration(result: Fit) -> Chart:
         "mean what they say lies on the diagonal. Larger dots hold more choices; lines are 95% intervals "
         "over groups."
     )
-    return Chart.of(figure, "model-calibration", caption)
+    return Chart.of(figure, "model-calibration", caption, pdf=pdf)
 
 
-def _bands(bands: pd.DataFrame, *, own_values: bool) -> Iterator[Block]:
+def _bands(bands: pd.DataFrame, *, own_values: bool, pdf: bool) -> Iterator[Block]:
     yield Heading("Does the model, left to itself, play like these groups?")
     if bands.empty:
         yield Text("This is left out: agents or timeouts played a large part in every group.")
@@ -147,7 +227,7 @@ def _bands(bands: pd.DataFrame, *, own_values: bool) -> Iterator[Block]:
             "the onset, and the mean number of episodes up to it, are theirs. Payoffs are means per round, "
             "over the first and last 50 rounds or the halves of a shorter game."
         )
-        yield Chart.of(bands_figure(bands, condition), f"model-bands-{number}", caption)
+        yield Chart.of(bands_figure(bands, condition), f"model-bands-{number}", caption, pdf=pdf)
         yield _band_table(bands[bands["condition"] == condition], where)
 
 

@@ -2,131 +2,77 @@
 
 from __future__ import annotations
 
-import io
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from hashlib import sha256
 from html import escape
 from importlib.resources import files
 from pathlib import Path
 
-from matplotlib.figure import Figure
+from analysis.figures.style import WIDTH
+from analysis.report.blocks import (
+    Block,
+    Bullets,
+    Chart,
+    Copyable,
+    Heading,
+    Note,
+    Section,
+    Table,
+    Text,
+    Tiles,
+    Widget,
+)
 
-from analysis.figures.style import WIDTH, styled
+__all__ = ["Block", "Bullets", "Chart", "Heading", "Note", "Section", "Table", "Text", "write_page"]
 
-
-@dataclass(frozen=True)
-class Text:
-    text: str
-
-
-@dataclass(frozen=True)
-class Heading:
-    text: str
-
-
-@dataclass(frozen=True)
-class Note:
-    """A remark that must not be missed."""
-
-    text: str
-
-
-@dataclass(frozen=True)
-class Bullets:
-    """Each item is a sentence, or a (bold lead, rest) pair."""
-
-    items: Sequence[str | tuple[str, str]]
-
-
-@dataclass(frozen=True)
-class Tiles:
-    """Headline numbers, each (value, what it is, small print)."""
-
-    tiles: Sequence[tuple[str, str, str]]
-
-
-@dataclass(frozen=True)
-class Table:
-    """Cells are finished text; a line break starts small print. Columns after `labels` align right."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    caption: str = ""
-    labels: int = 1
-
-
-@dataclass(frozen=True)
-class Chart:
-    """A drawn figure. `name` is its file name without an ending; `files` holds it by format."""
-
-    name: str
-    caption: str
-    files: dict[str, bytes] = field(repr=False)
-    width: float
-    numbered: bool = True
-
-    @classmethod
-    def of(cls, figure: Figure, name: str, caption: str, *, pdf: bool = True, numbered: bool = True) -> Chart:
-        """Draws the figure now. If not `numbered`, the caption is only its text for screen readers."""
-        drawn = {}
-        with styled():
-            # Left to `savefig`, the layout would cost an extra drawing of the figure for each format.
-            if engine := figure.get_layout_engine():
-                engine.execute(figure)
-                figure.set_layout_engine(None)
-            for ending, metadata in _UNDATED.items():
-                if pdf or ending == "svg":
-                    buffer = io.BytesIO()
-                    figure.savefig(buffer, format=ending, metadata=metadata, dpi=200)
-                    drawn[ending] = buffer.getvalue()
-        return cls(name, caption, drawn, figure.get_figwidth(), numbered)
-
-
-Block = Text | Heading | Note | Bullets | Tiles | Table | Chart
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    blocks: Sequence[Block]
-
-
-# Without dates, the same data give the same bytes.
-_UNDATED = {
-    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
-    "pdf": dict.fromkeys(("CreationDate",)),
-}
 _UNBROKEN = re.compile(r"\[\S{1,12} to \S{1,12}\]|\bp (=|&lt;) \d\.\d+")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+def asset(name: str) -> str:
+    return files("analysis.report").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def chart_files(sections: Iterable[Section]) -> dict[str, bytes]:
+    charts = (block for section in sections for block in section.blocks if isinstance(block, Chart))
+    return {f"{chart.name}.{ending}": content for chart in charts for ending, content in chart.files.items()}
 
 
 def write_page(path: Path, sections: Sequence[Section], *, title: str, subtitle: str = "") -> None:
     """Write the page, and its charts as vector files in `figures/` beside it."""
     folder = path.parent / "figures"
     folder.mkdir(parents=True, exist_ok=True)
-    for chart in (block for section in sections for block in section.blocks if isinstance(block, Chart)):
-        for ending, content in chart.files.items():
-            (folder / f"{chart.name}.{ending}").write_bytes(content)
+    for name, content in chart_files(sections).items():
+        (folder / name).write_bytes(content)
     page = render(sections, title=title, subtitle=subtitle)
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
-def render(sections: Sequence[Section], *, title: str, subtitle: str = "") -> str:
-    writer = _Writer()
-    links = "".join(f'<a href="#part-{k}">{escape(s.title)}</a>' for k, s in enumerate(sections, 1))
-    body = "\n".join(
-        f'<section id="part-{k}"><h2>{escape(s.title)}</h2>\n{"".join(map(writer.block, s.blocks))}</section>'
-        for k, s in enumerate(sections, 1)
-    )
+def render(
+    sections: Sequence[Section], *, title: str, subtitle: str = "", opening: Sequence[Block] = ()
+) -> str:
+    """A page with an `opening` is interactive. One without has a line of contents, and no script."""
+    writer, policy, styles = _Writer(), _POLICY, ["page.css"]
+    anchors = [section.anchor or f"part-{k}" for k, section in enumerate(sections, 1)]
+    if opening:
+        code = "".join(map(asset, ["page.js", "replay_drawing.js", "replay.js"]))
+        policy += f"; script-src 'sha256-{b64encode(sha256(code.encode()).digest()).decode()}'"
+        styles += ["first_screen.css", "replay.css"]
+        contents, script = "", f'<script type="module">{code}</script>'
+    else:
+        links = (f'<a href="#{a}">{escape(s.title)}</a>' for a, s in zip(anchors, sections, strict=True))
+        contents, script = f'<nav aria-label="Contents">{"".join(links)}</nav>', ""
+    body = "".join([*map(writer.block, opening), *map(writer.section, sections, anchors)])
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<title>{escape(title)}</title><link rel="icon" href="data:,">'
-        f"<style>{files('analysis.report').joinpath('page.css').read_text(encoding='utf-8')}</style></head>\n"
+        f"<style>{''.join(map(asset, styles))}</style></head>\n"
         f"<body><header><h1>{escape(title)}</h1><p>{escape(subtitle)}</p></header>"
-        f'<nav aria-label="Contents">{links}</nav>\n<main>{body}</main></body></html>\n'
+        f"{contents}\n<main>{body}</main>{script}</body></html>\n"
     )
 
 
@@ -135,6 +81,13 @@ class _Writer:
 
     def __init__(self) -> None:
         self.charts = self.figures = self.tables = 0
+
+    def section(self, section: Section, anchor: str) -> str:
+        title, body = f"<h2>{escape(section.title)}</h2>", "".join(map(self.block, section.blocks))
+        if not section.summary:
+            return f'<section id="{anchor}">{title}\n{body}</section>\n'
+        summary = f"<summary>{title} <span>{escape(section.summary)}</span></summary>"
+        return f'<details class="fold" id="{anchor}">{summary}\n<div>{body}</div></details>\n'
 
     def block(self, block: Block) -> str:
         match block:
@@ -152,19 +105,26 @@ class _Writer:
                 return self._table(block)
             case Chart():
                 return self._chart(block)
+            case Copyable():
+                return _copyable(block)
+            case Widget():
+                return block.html()
 
     def _table(self, table: Table) -> str:
         def row(cells: Sequence[str], tag: str) -> str:
             starts = [f"<{tag}>"] * table.labels + [f'<{tag} class="number">'] * len(cells)
-            return "<tr>" + "".join(f"{starts[k]}{_cell(c)}</{tag}>" for k, c in enumerate(cells)) + "</tr>"
+            return "<tr>" + "".join(f"{starts[k]}{c}</{tag}>" for k, c in enumerate(cells)) + "</tr>"
 
+        rows = [list(map(_cell, cells)) for cells in table.rows]
+        for cells, place in zip(rows, table.places, strict=False):
+            cells[0] = f'<a href="#replay" data-place="{place}">{cells[0]}</a>'
         shape = " long" * (len(table.rows) > 20) + " wide" * (len(table.header) > 9)
         self.tables += bool(table.caption)
         caption = f"<caption><b>Table {self.tables}.</b> {escape(table.caption)}</caption>"
         return (
             f'<div class="table{shape}" tabindex="0"><table>'
-            f"{caption if table.caption else ''}<thead>{row(table.header, 'th')}</thead>"
-            f"<tbody>{''.join(row(cells, 'td') for cells in table.rows)}</tbody></table></div>\n"
+            f"{caption if table.caption else ''}<thead>{row(list(map(_cell, table.header)), 'th')}</thead>"
+            f"<tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table></div>\n"
         )
 
     def _chart(self, chart: Chart) -> str:
@@ -174,7 +134,25 @@ class _Writer:
             f"<figcaption><b>Figure {self.figures}.</b> {escape(chart.caption)} "
             f'<span class="file">{escape(chart.name)}.svg</span></figcaption>'
         )
-        return f"<figure>{_inline(chart, f'c{self.charts}-')}{caption if chart.numbered else ''}</figure>\n"
+        picture = _inline(chart, f"c{self.charts}-")
+        if chart.groups:
+            count, top, bottom = chart.groups
+            place = f"top:{top:.2%};bottom:{1 - bottom:.2%}"
+            picture += f'<div class="picker" data-first="0" data-count="{count}" style="{place}"></div>'
+        return (
+            f'<figure><div class="scroll" tabindex="0"><div>{picture}</div></div>'
+            f"{caption if chart.numbered else ''}</figure>\n"
+        )
+
+
+def _copyable(block: Copyable) -> str:
+    tag = 'pre tabindex="0"' if block.code else "p"
+    return (
+        f'<div class="copyable{" code" * block.code}"><div><h3>{escape(block.title)}</h3>'
+        f'<span class="file">{escape(block.name)}</span>'
+        f'<button type="button" aria-live="polite">Copy</button></div>'
+        f"<{tag}>{escape(block.text)}</{tag.split()[0]}></div>\n"
+    )
 
 
 def _bullet(item: str | tuple[str, str]) -> str:

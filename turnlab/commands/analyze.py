@@ -1,7 +1,6 @@
 """`turnlab analyze`."""
 
 import gc
-import json
 import shutil
 import textwrap
 from pathlib import Path
@@ -10,76 +9,80 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
+from analysis.report.worker import Worker
 from turnlab.commands import _reading
 
 _RULE = "Persistent cooperation"
 
 
+@_reading.with_options
 def analyze(
     files: _reading.Files,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the report, tables and figures.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The report, tables and figures go into this folder.")
+    ],
+    people: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="This file from `turnlab export --people` adds the funnel from arrival to completion.",
+        ),
+    ] = None,
     include_automatic: Annotated[
         bool, typer.Option("--include-automatic", help="Count choices by timeouts and agents as people's.")
     ] = False,
     window: Annotated[
-        int, typer.Option(min=1, metavar="ROUNDS", help="The width of the windows over time.")
+        int, typer.Option(min=1, metavar="ROUNDS", help="The windows over time are this many rounds wide.")
     ] = 50,
     draw_groups: Annotated[
-        int, typer.Option(min=0, metavar="N", help="The most groups that get a figure of their own.")
+        int, typer.Option(min=0, metavar="N", help="At most this many groups get a figure file of their own.")
     ] = 48,
     seed: Annotated[
-        int, typer.Option(min=0, metavar="S", help="The seed of the model's simulated runs.")
+        int,
+        typer.Option(min=0, metavar="S", help="The seed decides the model's simulated runs and resamples."),
     ] = 0,
     min_rounds: Annotated[
         int,
-        typer.Option(metavar="ROUNDS", help="How long it must last, up to the end.", rich_help_panel=_RULE),
+        typer.Option(
+            metavar="ROUNDS", help="Cooperation must last this long, up to the end.", rich_help_panel=_RULE
+        ),
     ] = 20,
     share: Annotated[
-        float, typer.Option(help="The share of optimal rounds it needs.", rich_help_panel=_RULE)
+        float, typer.Option(help="It needs this share of optimal rounds.", rich_help_panel=_RULE)
     ] = 0.8,
     end_game: Annotated[
-        int, typer.Option(metavar="ROUNDS", help="Final rounds not held against it.", rich_help_panel=_RULE)
+        int,
+        typer.Option(
+            metavar="ROUNDS", help="This many final rounds are not held against it.", rich_help_panel=_RULE
+        ),
     ] = 5,
-    game: _reading.GameOption = None,
-    columns: _reading.ColumnsOption = None,
-    choice_one: _reading.ChoiceOneOption = None,
-    part: _reading.PartOption = None,
-    encoding: _reading.EncodingOption = None,
-    skip_broken: _reading.SkipBrokenOption = False,
+    *,
+    reading: _reading.Options,
 ) -> None:
     """Measure how groups played, and write a report with its tables and figures."""
     # The imports and figures make many objects that last: by default, rescanning them takes half a second.
     gc.set_threshold(100_000)
-    from analysis.measures.cooperation import Criterion
+    # Started before the imports, so that both processes make theirs at the same time.
+    with Worker("analysis.report.contents") as worker:
+        from analysis.display import printable
+        from analysis.measures.cooperation import Criterion
+        from analysis.measures.results import measure
+        from analysis.report import build, output_files
 
-    criterion = Criterion(min_rounds=min_rounds, share=share, end_game=end_game)
-    data = _reading.read(
-        files,
-        game=game,
-        columns=columns,
-        choice_one=choice_one,
-        part=part,
-        encoding=encoding,
-        skip_broken=skip_broken,
-    )
+        criterion = Criterion(min_rounds=min_rounds, share=share, end_game=end_game)
+        data = _reading.read(files, **reading)
+        written = {(out / name).resolve() for name in output_files.FILES}
+        if clashes := [file for file in (*files, *(people or ())) if file.resolve() in written]:
+            raise InputError(f"The report would overwrite {clashes[0]}. Choose another folder with --out.")
+        measures = measure(data, criterion=criterion, window=window, include_automatic=include_automatic)
+        report = build.report_on(
+            measures, out, worker, draw_groups=draw_groups, seed=seed, people=people or None
+        )
 
-    from analysis.report import build, outputs
-
-    written = {(out / name).resolve() for name in outputs.FILES}
-    if clashes := [file for file in files if file.resolve() in written]:
-        raise InputError(f"The report would overwrite {clashes[0]}. Choose another folder with --out.")
-    measures = build.analyze(
-        data,
-        out,
-        criterion=criterion,
-        window=window,
-        include_automatic=include_automatic,
-        draw_groups=draw_groups,
-        seed=seed,
-    )
     for note in measures.left_out[len(data.left_out) :]:
         typer.echo(f"Left out: {note}", err=True)
-    width = min(shutil.get_terminal_size().columns, 110)
-    for finding in json.loads((out / outputs.SUMMARY).read_text(encoding="utf-8"))["findings"]:
-        typer.echo(textwrap.fill(finding, width, subsequent_indent="  "))
-    typer.echo(f"\nReport: {out / outputs.REPORT}")
+    width = min(shutil.get_terminal_size().columns, 100)
+    for question, sentence in report.summary["answers"].items():
+        typer.secho(question, bold=True)
+        typer.echo(textwrap.indent(textwrap.fill(printable(sentence), width - 2), "  "))
+    typer.echo(f"\nReport: {out / output_files.REPORT}")

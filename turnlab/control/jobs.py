@@ -37,7 +37,7 @@ def export_here(database: Database, table: str, app: str, codes: Sequence[str]) 
 
 async def report(decisions: bytes, people: bytes | None = None) -> bytes:
     """The report's page, from the decisions export and, for the funnel, the people export."""
-    if decisions.find(b"\n") in (-1, len(decisions) - 1):
+    if not _has_rows(decisions):
         raise JobFailed("No round has been played yet, so there is nothing to report.")
     digest = await asyncio.to_thread(lambda: sha256(decisions).digest() + sha256(people or b"").digest())
     async with _reporting:
@@ -49,10 +49,15 @@ async def report(decisions: bytes, people: bytes | None = None) -> bytes:
 
 async def _analyze(decisions: bytes, people: bytes | None) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
-        data = Path(scratch, "decisions.csv")
-        await asyncio.to_thread(data.write_bytes, decisions)
-        await _run("turnlab", "analyze", str(data), "--out", str(Path(scratch, "report")))
-        return Path(scratch, "report", "report.html").read_bytes()
+        files = {Path(scratch, "decisions.csv"): decisions, Path(scratch, "people.csv"): people}
+        given = {path: content for path, content in files.items() if content and _has_rows(content)}
+        for path, content in given.items():
+            await asyncio.to_thread(path.write_bytes, content)
+        return await _run("turnlab.control.report_page", *map(str, given))
+
+
+def _has_rows(table: bytes) -> bool:
+    return table.find(b"\n") not in (-1, len(table) - 1)
 
 
 async def _run(module: str, *arguments: str, **variables: str) -> bytes:

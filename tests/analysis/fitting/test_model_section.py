@@ -8,7 +8,7 @@ import analysis
 from analysis import InputError
 from analysis.fitting import thinning
 from analysis.models.coin import Coin
-from analysis.play import as_dataset
+from analysis.reading import as_dataset
 from analysis.report.model_section import model_section
 from analysis.report.page import Chart, Section, render
 

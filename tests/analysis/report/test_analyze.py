@@ -1,7 +1,9 @@
 import csv
+import io
 import json
 import re
 import sys
+from contextlib import redirect_stdout
 from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -10,7 +12,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError, Play, Schedule, analyze, simulate
-from analysis.report import build
+from analysis.report import contents
 from analysis.saving import write_csv
 from turnlab.commands import main
 
@@ -28,7 +30,10 @@ class Page(HTMLParser):
         self.attributes += attrs
 
     def handle_data(self, data):
-        self.text += data
+        if self.tags[-1:] != ["script"]:
+            self.text += data
+        elif data.startswith("{"):
+            self.replay = json.loads(data)
 
 
 def rows(path):
@@ -54,7 +59,11 @@ def simulated(tmp_path_factory):
     write_csv(
         simulate("route_choice_2", groups=5, rounds=120, seed=1, engine="numpy").decisions, folder / "in.csv"
     )
-    assert command(folder / "in.csv", "--out", folder / "new" / "report", "--min-rounds", 15) == 0
+    (folder / "people.csv").write_text("session,player,treatment,outcome,reached\na,1,,declined,arrived\n")
+    options = "--out", folder / "new" / "report", "--min-rounds", 15, "--people", folder / "people.csv"
+    with redirect_stdout(io.StringIO()) as printed:
+        assert command(folder / "in.csv", *options) == 0
+    (folder / "new" / "printed.txt").write_text(printed.getvalue(), encoding="utf-8")
     return folder / "new" / "report"
 
 
@@ -63,9 +72,11 @@ def awkward(tmp_path_factory, pairs):
     """A transfer session with hostile names, no model, and the files of an earlier report."""
     folder = tmp_path_factory.mktemp("awkward")
     (folder / "figures").mkdir()
-    for name in "figures/stale.svg", "figures/mine.svg", "outside.svg":
+    for name in "figures/stale.svg", "figures/mine.svg", "outside.svg", "funnel.csv":
         (folder / name).touch()
-    (folder / "summary.json").write_text(json.dumps({"figures": ["stale.svg", "../outside.svg"]}))
+    (folder / "summary.json").write_text(
+        json.dumps({"figures": ["stale.svg", "../outside.svg"], "funnel": [{}]})
+    )
     people = np.array(list("abcdefgh"), object)
     first = pairs(
         [1, 5, 0, 0],
@@ -87,7 +98,7 @@ def awkward(tmp_path_factory, pairs):
         raise InputError("The likelihood is flat.")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(build, "model_section", no_model)
+        patch.setattr(contents, "model_section", no_model)
         analyze([first, four], folder, draw_groups=2)
     return folder
 
@@ -125,15 +136,55 @@ def test_the_summary_agrees_with_the_tables(simulated):
 def test_the_report_says_that_the_data_are_simulated_and_shows_every_group(simulated):
     text = Page(simulated).text
     assert "These data are simulated" in text
-    assert text.count("The model, simulated") == 5
+    assert len(Page(simulated).replay["groups"]) == 5
+    figures = [ElementTree.parse(simulated / "figures" / f"group-000{k}.svg") for k in range(1, 6)]
+    assert [next(figure.iterfind("{*}text")).text for figure in figures] == [
+        f"Group {k} · simulated" for k in range(1, 6)
+    ]
     assert summary(simulated)["findings"][0] in text
+
+
+def test_the_terminal_gives_the_three_answers_and_no_more(simulated):
+    printed = " ".join((simulated.parent / "printed.txt").read_text(encoding="utf-8").split())
+    answers = summary(simulated)["answers"]
+    assert printed.partition(" Report: ")[0] == " ".join(f"{q} {a}" for q, a in answers.items())
+    assert len(answers) == 3 and len(printed.split()) < 110
+
+
+def test_the_people_file_adds_the_funnel(simulated):
+    assert "1 person arrived, and 0 completed" in Page(simulated).text
+    assert [(row["arrived"], row["declined"]) for row in rows(simulated / "funnel.csv")] == [("1", "1")]
+
+
+def test_the_methods_paragraph_follows_the_data_and_settings(simulated, awkward):
+    first, second = ((folder / "methods.txt").read_text(encoding="utf-8") for folder in (simulated, awkward))
+    for own in (
+        "5 simulated games of 120 rounds",
+        "15 rounds or more",
+        "maximum likelihood",
+        "1 person who arrived",
+    ):
+        assert own in first and own not in second
+    for own in "5 games of 30 to 60 rounds", "group of 2 or 4", "20 rounds or more", "made 4 choices":
+        assert own in second and own not in first
+    assert "(0, 300) for the first and (−100, −200) for the second" in first
+    assert "Holm's correction" not in first
+
+
+def test_the_main_tables_are_offered_as_latex(simulated):
+    text = (simulated / "tables.tex").read_text(encoding="utf-8")
+    labels = re.findall(r"\\label\{tab:(.*)\}", text)
+    assert {"estimates", "endings", "models", "parameters", "steps"} <= set(labels)
+    assert len(set(labels)) == len(labels) == text.count("Simulated data.}")
+    assert f"Efficiency & {100 * summary(simulated)['overall']['efficiency']:.0f}\\% &" in text
+    assert text.isascii()
 
 
 def test_the_page_needs_no_other_file(simulated):
     page = Page(simulated)
     ids = [value for name, value in page.attributes if name == "id"]
     links = [value for name, value in page.attributes if name.endswith(("href", "src"))]
-    links += [link for _, value in page.attributes for link in re.findall(r"url\((.*?)\)", value)]
+    links += [link for _, value in page.attributes for link in re.findall(r"url\((.*?)\)", value or "")]
     assert len(ids) == len(set(ids))
     assert links
     assert all(link.startswith("data:") or link.removeprefix("#") in ids for link in links)
@@ -148,7 +199,8 @@ def test_figures_are_saved_as_vector_files(simulated):
 
 def test_text_from_the_data_stays_text(awkward):
     page = Page(awkward)
-    assert "script" not in page.tags
+    assert page.tags.count("script") == 2, "the replay's data, and its code"
+    assert {group["id"] for group in page.replay["groups"]} >= set(HOSTILE)
     assert all(name in page.text for name in HOSTILE[:3])
     labels = {node.text for node in ElementTree.parse(awkward / "figures" / "overview.svg").iter()}
     assert set(HOSTILE[:3]) <= labels
@@ -168,12 +220,13 @@ def test_transfer_guidance_and_timeouts_are_reported(awkward):
     assert "In stage 2, cooperation arose in 1 of 1 groups whose members had all cooperated before" in text
     assert "followed the advice in 100%" in text
     assert "leave out 4 choices made by a timeout" in text
-    assert "Shown: 2 of 5 groups" in text
+    assert len(list((awkward / "figures").glob("group-*.svg"))) == 2
     assert {"transfer-1.svg", "compliance-2.svg"} <= set(summary(awkward)["figures"])
 
 
 def test_only_an_earlier_reports_own_figures_are_removed(awkward):
     assert not (awkward / "figures" / "stale.svg").exists()
+    assert not (awkward / "funnel.csv").exists()
     assert (awkward / "figures" / "mine.svg").exists()
     assert (awkward / "outside.svg").exists()
 

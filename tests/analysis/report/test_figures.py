@@ -4,10 +4,10 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 
-from analysis import InputError, figures, measure
-from analysis.figures.panels import SideBySide
-from analysis.report.page import Chart
+from analysis import InputError, figures
+from analysis.figures.vector_files import vector_files
 
 DRAWING = [name for name in figures.__all__ if name != "styled"]
 
@@ -82,14 +82,14 @@ def test_the_overview_stays_small_for_many_groups(ax, pairs):
     assert not ax.get_yticklabels()
 
 
-def test_a_reused_figure_keeps_nothing_of_the_group_before(pairs):
-    data = measure(pairs([1, 0, 35]))
-    runs = [(data, 1, "left", ""), (data, 2, "right", "")]
+@pytest.mark.parametrize(("label", "small"), [("Round −1", True), ("Hołyst", False)])
+def test_a_pdf_gets_a_small_font_only_if_that_has_the_labels_letters(label, small):
     with figures.styled():
-        reused = SideBySide()
-        Chart.of(reused.draw([(data, 0, "old", ""), (data, 0, "old", "")]), "a", "", pdf=False)
-        charts = [Chart.of(canvas.draw(runs), "a", "", pdf=False) for canvas in (reused, SideBySide())]
-    assert charts[0].files == charts[1].files
+        text = Figure(figsize=(1, 1)).text(0, 0, label)
+        assert b"/FontFile2" in vector_files(text.figure)["pdf"]
+        letters = get_font(findfont(text.get_fontproperties())).get_charmap()
+    assert set(map(ord, label)) <= set(letters)
+    assert (len(letters) < 200) == small
 
 
 def test_the_callers_settings_come_back():
@@ -122,3 +122,14 @@ def test_a_notebooks_interactive_mode_survives_the_style():
 def test_a_wrong_option_is_answered_with_the_right_ones(ax, pairs, name, options, cause):
     with pytest.raises(InputError, match=cause):
         getattr(figures, name)(ax, [pairs([1]), pairs([1], stage="2")], **options)
+
+
+def test_a_learning_curves_band_counts_groups_that_share_people_once(pairs):
+    def band(play):
+        ax = figures.learning_curve(Figure().subplots(), play)
+        return ax.collections[0].get_paths()[0].vertices
+
+    onsets = [1, 1, 1, 0, 0, 21, 31, 1, 0, 0]
+    thrice = pairs(onsets * 3, units=np.array(list("abcdefghij") * 3, object))
+    np.testing.assert_allclose(band(thrice), band(pairs(onsets)))
+    assert np.ptp(band(replace(thrice, units=None))[:, 1]) < np.ptp(band(thrice)[:, 1])

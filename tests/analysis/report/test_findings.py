@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis import measure
-from analysis.report import findings, paper_tables
+from analysis.report import beside_paper, findings
 from analysis.report.condition import conditions_of, together
 from analysis.wording import decimal, percent
 
@@ -77,7 +77,7 @@ def test_the_hints_effect_stands_beside_the_papers(pairs):
         play = pairs([0, 0], rounds=61, treatment=treatment)
         return replace(play, choices=play.choices + (np.arange(61) // steps % 2).astype(np.int8)[:, None])
 
-    (table,) = paper_tables.beside_paper(
+    (table,) = beside_paper.beside_paper(
         conditions_of(measure([changing_every(2, "hint"), changing_every(3, "control")]))
     )
     assert table.rows[-1][1:] == ["+75%", "+50%", "–"]

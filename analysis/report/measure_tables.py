@@ -1,4 +1,4 @@
-"""The report's tables."""
+"""The tables of estimates, tests and groups."""
 
 from __future__ import annotations
 
@@ -10,34 +10,19 @@ import numpy as np
 import pandas as pd
 
 from analysis.measures.frames import group_of_players
-from analysis.report.condition import Condition, largest, rounds_played
-from analysis.report.page import Table
+from analysis.report.blocks import Table
+from analysis.report.condition import MEASURE_NAMES, Condition, largest, rounds_played
+from analysis.report.method_sentences import unit_noun
 from analysis.wording import MISSING, decimal, p_value, percent
 
-MEASURE_NAMES = {
-    "cooperating": "Share that cooperated",
-    "onset": "Time to cooperation",
-    "efficiency": "Efficiency",
-    "fairness": "Fairness",
-    "turn_taking": "Turn-taking",
-    "mean_payoff": "Mean payoff",
-    "early_payoff": "Early payoff",
-    "late_payoff": "Late payoff",
-    "share_one": "Share of choice 1",
-    "change_rate": "Changing frequency",
-    "S": "S",
-    "Z": "Z",
-    "episode_ratio": "Episodes / expected",
-    "compliance": "Compliance",
-    "net_charge": "Net charge",
-}
 _GAP = ("difference", "low", "high")
 _SIDE_BY_SIDE, _MOST_CONDITIONS, _MOST_TESTS = 6, 18, 42
 
 
 def estimates(conditions: list[Condition], whole: Condition | None) -> Iterator[Table]:
     shown = largest(conditions, _MOST_CONDITIONS)
-    caption = "Means over groups, with 95% intervals. The last section defines each measure."
+    unit = unit_noun(conditions)
+    caption = f"Means over groups, with 95% intervals that take the {unit} as the independent unit."
     if len(shown) < len(conditions):
         caption += f" These are the {len(shown)} largest of {len(conditions):,} conditions."
     if whole and all(whole is not c for c in conditions):
@@ -46,22 +31,22 @@ def estimates(conditions: list[Condition], whole: Condition | None) -> Iterator[
         part = shown[first : first + _SIDE_BY_SIDE]
         measures = [m for m in MEASURE_NAMES if m != "onset" and any(c.has(m) for c in part)]
         rows = [
-            ["", *(c.name if len(conditions) > 1 else "Estimate" for c in part)],
+            ["Measure", *(c.name if len(conditions) > 1 else "Estimate" for c in part)],
             ["Groups", *(c.size for c in part)],
+            *[[f"{unit.capitalize()}s", *(f"{c.row['units']:,}" for c in part)]] * (unit != "group"),
             ["Rounds", *map(rounds_cell, part)],
             *([MEASURE_NAMES[m], *(estimate_cell(c, m) for c in part)] for m in measures),
             ["Direct / contrarian / random responders", *map(_responders, part)],
         ]
         if len({c.row["game"] for c in conditions}) > 1:
             rows.insert(1, ["Game", *(c.row["game"].replace("/", "/\u200b") for c in part)])
-        if len(part) <= 3 and any(
-            len(c.averaged) > 1 for c in part
-        ):  # room for each interval in a column of its own
+        # With few conditions there is room for each interval in a column of its own.
+        if len(part) <= 3 and any(c.row["units"] > 1 for c in part):
             rows = [
                 [row[0], *(text for cell in row[1:] for text in cell.partition("\n")[::2])] for row in rows
             ]
             rows[0][2::2] = ["95% interval"] * len(part)
-        yield Table(rows[0], rows[1:], caption)
+        yield Table(rows[0], rows[1:], caption, name="estimates")
 
 
 def comparisons(conditions: list[Condition]) -> Iterator[Table]:
@@ -75,12 +60,19 @@ def comparisons(conditions: list[Condition]) -> Iterator[Table]:
             [pair * (pair != previous), name, test["test"], *gap, *map(p_value, (test["p"], test["p_holm"]))]
         )
         previous = pair
-    caption = "Tests on groups, two-sided. Differences of shares are in percentage points."
+    caption = (
+        f"Two-sided tests, with the {unit_noun(conditions)} as the independent unit. Differences of "
+        "shares are in percentage points."
+    )
     if len(tests) > len(rows):
         caption += f" These are the first {len(rows)} of {len(tests):,}; comparisons.csv has all."
     if rows:
         yield Table(
-            ["Conditions", "Measure", "Test", "Difference", "95% interval", "p", "Holm's p"], rows, caption, 3
+            ["Conditions", "Measure", "Test", "Difference", "95% interval", "p", "Holm's p"],
+            rows,
+            caption,
+            3,
+            name="tests",
         )
 
 
@@ -90,7 +82,8 @@ def group_table(groups: pd.DataFrame, conditions: list[Condition], caption: str)
     owners = [by_name[name] for name in groups["condition"]]
     names = groups["group"] + "\n" + groups["condition"] if len(conditions) > 1 else groups["group"]
     columns = {"Group": names.tolist(), "Cooperation": groups["cooperation"].tolist()}
-    counts = {"onset": "Onset", "episodes": "Episodes"}
+    columns["Ending"] = groups["ending"].fillna(MISSING).tolist()
+    counts = {"onset": "Onset", "offers": "Offers", "episodes": "Episodes"}
     if groups["rounds"].nunique() > 1:
         counts = {"rounds": "Rounds"} | counts
     columns |= {
@@ -103,7 +96,7 @@ def group_table(groups: pd.DataFrame, conditions: list[Condition], caption: str)
             for c, value in zip(owners, groups[key], strict=True)
         ]
     kept = {name: cells for name, cells in columns.items() if name == "Group" or set(cells) != {MISSING}}
-    return Table(list(kept), list(zip(*kept.values(), strict=True)), caption, 2)
+    return Table(list(kept), list(zip(*kept.values(), strict=True)), caption, 2 + ("Ending" in kept))
 
 
 def rounds_cell(condition: Condition) -> str:

@@ -8,9 +8,9 @@ from math import isnan
 import pandas as pd
 
 from analysis import paper
-from analysis.report.condition import Condition, largest
-from analysis.report.page import Table
-from analysis.report.tables import MEASURE_NAMES, estimate_cell, rounds_cell
+from analysis.report.blocks import Table
+from analysis.report.condition import MEASURE_NAMES, Condition, largest
+from analysis.report.measure_tables import estimate_cell, rounds_cell
 from analysis.wording import MISSING, decimal, percent
 
 _MOST_CONDITIONS = 5
@@ -44,7 +44,12 @@ def beside_paper(conditions: list[Condition]) -> Iterator[Table]:
         effects = [_hint_effect(c, pairs) for c in pairs]
         if set(effects) != {MISSING}:
             rows.append(["The hint's effect on changing frequency", f"{paper.HINT_EFFECT:+.0%}", *effects])
-        yield Table(["Pairs", "The paper", *_headings(pairs, conditions)], rows, caption)
+        yield Table(
+            ["Pairs", "The paper", *_headings(pairs, conditions)],
+            rows,
+            caption,
+            name="pairs-beside-the-paper",
+        )
     if fours := largest([c for c in conditions if c.row["game"] == paper.FOUR_GAME], _MOST_CONDITIONS):
         rows = [
             [
@@ -58,7 +63,12 @@ def beside_paper(conditions: list[Condition]) -> Iterator[Table]:
                 ("All had", "always, and quickly", [4]),
             )
         ]
-        yield Table(["Fours that took turns", "The paper", *_headings(fours, conditions)], rows, caption)
+        yield Table(
+            ["Fours that took turns", "The paper", *_headings(fours, conditions)],
+            rows,
+            caption,
+            name="fours-beside-the-paper",
+        )
 
 
 def _headings(shown: list[Condition], conditions: list[Condition]) -> list[str]:

@@ -1,0 +1,114 @@
+"""Small pictures in plain HTML, whose text stays readable at any width."""
+
+from __future__ import annotations
+
+import io
+from base64 import b64encode
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from html import escape
+from math import isnan
+from typing import Literal
+
+import numpy as np
+from matplotlib.image import imsave
+from numpy.typing import NDArray
+
+from analysis.figures.all_groups import MOST_NAMED, MOST_ROWS, pixels_of, states_of
+from analysis.figures.selection import spread
+from analysis.measures.results import Measures
+from analysis.report.blocks import Widget
+from analysis.stats import Estimate
+from analysis.wording import counted, percent
+
+Tone = Literal["data", "model", "rival", "paper"]
+_KEY = {"Taking turns": "#0b5c94", "Otherwise optimal": "#8fc7e8", "Not optimal": "#e4e7eb"}
+_CARPET_HEIGHT, _TALLEST_ROW = 13.5, 1.5  # rem
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A share, with its interval if it has one. `text` replaces the percentage."""
+
+    label: str
+    share: Estimate
+    tone: Tone = "data"
+    text: str = ""
+
+    def html(self) -> str:
+        value, low, high = self.share
+        marks = "" if isnan(value) else f'<i style="width:{value:.1%}"></i>'
+        span = ""
+        if not isnan(low) and low < high:
+            marks += f'<u style="left:{low:.1%};width:{high - low:.1%}"></u>'
+            span = f' <span class="unseen">({escape(percent(low))} to {escape(percent(high))})</span>'
+        return (
+            f"<div><dt>{escape(self.label)}</dt><dd>{escape(self.text or percent(value))}{span}</dd>"
+            f'<dd class="track {self.tone}" aria-hidden="true">{marks}</dd></div>'
+        )
+
+
+@dataclass(frozen=True)
+class Bars(Widget):
+    title: str
+    bars: Sequence[Bar]
+
+    def html(self) -> str:
+        bars = "".join(bar.html() for bar in self.bars)
+        return f'<figure class="bars"><figcaption>{escape(self.title)}</figcaption><dl>{bars}</dl></figure>'
+
+
+@dataclass(frozen=True)
+class Row(Widget):
+    """Pictures side by side, as far as there is room."""
+
+    pictures: Sequence[Widget]
+
+    def html(self) -> str:
+        return f'<div class="row">{"".join(picture.html() for picture in self.pictures)}</div>\n'
+
+
+@dataclass(frozen=True)
+class Carpet(Widget):
+    """A row for each group and a column for each round. `parts` are named runs of the overview's order."""
+
+    measures: Measures = field(repr=False)
+    parts: Sequence[tuple[str, NDArray[np.intp]]]
+
+    def html(self) -> str:
+        total = sum(len(rows) for _, rows in self.parts)
+        rounds = int(self.measures.groups["rounds"].max())
+        room = min(_CARPET_HEIGHT - len(self.parts), _TALLEST_ROW * total)
+        pieces, first, met = [], 0, set()
+        for name, rows in self.parts:
+            states = states_of(self.measures, spread(rows, MOST_ROWS))
+            met |= set(np.unique(states).tolist())
+            size = f"height:{max(0.5, room * len(rows) / total):.2f}rem"
+            size += f";width:{states.shape[1] / rounds:.1%}"
+            label = f"Every round of {counted(len(rows), 'group')}, from the earliest onset to the latest"
+            image = _png(states, gaps=total <= MOST_NAMED)
+            pieces.append(
+                f'<span>{escape(name)}</span><div class="rows" style="{size}">'
+                f'<img alt="{label}" src="data:image/png;base64,{image}">'
+                f'<div class="picker" data-first="{first}" data-count="{len(rows)}"></div></div>'
+            )
+            first += len(rows)
+        key = "".join(
+            f'<li><i style="background:{colour}"></i>{name}</li>'
+            for state, (name, colour) in enumerate(_KEY.items())
+            if state in met or state == len(_KEY) - 1
+        )
+        ends = f'<div class="ends"><span>Round 1</span><span>{rounds:,}</span></div>'
+        return f'<figure class="carpet">{"".join(pieces)}{ends}<ul class="key">{key}</ul></figure>'
+
+
+def _png(states: NDArray[np.int8], *, gaps: bool) -> str:
+    turns, optimal, other = _KEY.values()
+    pixels = pixels_of(states, [turns, optimal, other, other, other])
+    if gaps:
+        rows = pixels.reshape(len(states), -1, *pixels.shape[1:])
+        rows[:, -max(1, rows.shape[1] // 8) :] = 1
+        pixels = rows.reshape(pixels.shape)
+    with io.BytesIO() as file:
+        imsave(file, pixels, format="png", metadata={"Software": None})
+        return b64encode(file.getvalue()).decode()
