@@ -1,13 +1,17 @@
 """Time and peak memory of reading and measuring, and of the whole report, on simulated pairs.
 
-Run with `measure` or `report` for one half. Each figure is a new process, so imports are included.
+Run with `measure` or `report` for one half. `against COMMIT` compares the report on 24 pairs with that of an
+earlier commit. Each figure is a new process, with its imports and the memory of any child.
 """
 
+import io
 import subprocess
 import sys
+import tarfile
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from statistics import median
+from tempfile import TemporaryDirectory, TemporaryFile
 from time import perf_counter, sleep
 
 import psutil
@@ -15,7 +19,8 @@ import psutil
 import analysis
 from analysis.saving import write_csv
 
-ROUNDS = 300
+ROUNDS, REPEATS = 300, 5
+CHECKOUT = Path(__file__).parents[1]
 # The child times its own work too, since imports would hide how the work grows.
 MEASURE = """
 import sys, time, pandas, analysis
@@ -30,17 +35,23 @@ print(measured - began, time.perf_counter() - measured)
 """
 
 
-def run(*arguments: object) -> tuple[float, float, str]:
-    """Seconds, peak megabytes and output of Python with these arguments."""
-    began, peak = perf_counter(), 0
-    process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, process.memory_info().rss)
-        sleep(0.005)
+def run(*arguments: object, code: Path = CHECKOUT) -> tuple[float, float, str]:
+    """Seconds, peak megabytes and output of Python with these arguments, in the checkout `code`."""
+    with TemporaryFile("w+", encoding="utf-8", errors="replace") as output:
+        began, peak = perf_counter(), 0
+        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output, cwd=code)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(
+                    peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True)))
+                )
+            sleep(0.05)  # looking more often would take a share of the cores
+        seconds = perf_counter() - began
+        output.seek(0)
+        printed = output.read()
     if process.returncode:
         sys.exit(f"A run failed with status {process.returncode}.")
-    return perf_counter() - began, peak / 1e6, process.stdout.read()
+    return seconds, peak / 1e6, printed
 
 
 def simulated_file(folder: Path, pairs: int) -> Path:
@@ -61,18 +72,43 @@ def measure(folder: Path) -> None:
 
 
 def report(folder: Path) -> None:
-    print(f"{'Pairs':>10}{'report s':>11}{'× first':>9}{'peak MB':>9}{'page MB':>9}")
-    first = 0.0
+    """The command with all its files, and the page alone, as the control room makes it."""
+    print(f"{'Pairs':>10}{'analyze s':>11}{'peak MB':>9}{'page alone s':>14}{'peak MB':>9}{'page MB':>9}")
     for pairs in 24, 240, 1000:
-        seconds, peak, _ = run(
-            "-m", "turnlab", "analyze", simulated_file(folder, pairs), "--out", folder / "out"
-        )
-        first, size = first or seconds, (folder / "out" / "report.html").stat().st_size / 1e6
-        print(f"{pairs:>10,}{seconds:>11.1f}{seconds / first:>9.1f}{peak:>9.0f}{size:>9.1f}")
+        file = simulated_file(folder, pairs)
+        seconds, peak, _ = run("-m", "turnlab", "analyze", file, "--out", folder / "out")
+        alone, least, page = run("-m", "turnlab.control.report_page", file)
+        print(f"{pairs:>10,}{seconds:>11.1f}{peak:>9.0f}{alone:>14.1f}{least:>9.0f}{len(page) / 1e6:>9.1f}")
+
+
+def against(folder: Path, commit: str) -> None:
+    archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "earlier", filter="data")
+    file, codes = simulated_file(folder, 24), {commit: folder / "earlier", "now": CHECKOUT}
+    # They take turns, so that a slow spell hits both. The first turn only fills Numba's cache.
+    turns = [
+        [
+            run("-m", "turnlab", "analyze", file, "--out", folder / f"out-{k}", code=code)[:2]
+            for k, code in enumerate(codes.values())
+        ]
+        for _ in range(1 + REPEATS)
+    ][1:]
+    print(f"24 pairs × {ROUNDS} rounds, the median of {REPEATS} runs")
+    seconds = [median(turn[k][0] for turn in turns) for k in (0, 1)]
+    for k, name in enumerate(codes):
+        peak = max(turn[k][1] for turn in turns)
+        print(f"{name:>10}{seconds[k]:>7.1f} s{seconds[0] / seconds[k]:>7.2f} × as fast{peak:>7.0f} MB")
+    earlier, now = (
+        {p.relative_to(out) for p in out.rglob("*")} for out in (folder / "out-0", folder / "out-1")
+    )
+    print(f"Files that are no longer written: {', '.join(map(str, sorted(earlier - now))) or 'none'}")
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
+        if sys.argv[1:2] == ["against"]:
+            against(Path(name), sys.argv[2])
         for half in measure, report:
             if sys.argv[1:] in ([], [half.__name__]):
                 half(Path(name))
