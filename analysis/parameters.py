@@ -87,6 +87,14 @@ class Start:
             return cls(1)
         return cls(3 - cooperate, after={(cooperate, game.players if cooperate == 1 else 0): cooperate})
 
+    @classmethod
+    def tempted(cls, game: Game) -> Start | None:
+        """The paper's start, with the tempting choice as its route 1, whatever that choice is called."""
+        if game.cooperative_choice:
+            return cls.of(game)
+        choice = tempting_choice(game)
+        return cls(choice) if choice else None
+
     def exceptions(self, players: int) -> NDArray[np.int8]:
         """`after` as an array over the situations, with 0 where the usual response holds."""
         situations = [(1, players - k) for k in range(players)]
@@ -97,6 +105,13 @@ class Start:
                 "A situation is (own choice, N1), and N1 counts the player too."
             )
         return np.array([self.after.get(key, 0) for key in situations], np.int8)
+
+
+def tempting_choice(game: Game) -> int | None:
+    """The choice that can pay most, as the freeway does; None if the two differ in their names alone."""
+    # Each row from the chooser's view, by how many others chose differently, so that ties break by no name.
+    one, two = (sorted(row, reverse=True) + list(row) for row in (game.rows[0], game.rows[1][::-1]))
+    return None if one == two else 1 if one > two else 2
 
 
 def check_start(start: object) -> None:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.fitting.record import Index
 from analysis.models.base import Floats
+from analysis.models.rounds import Index
 
 # While searching, an impossible choice costs log(FLOOR), so that the other choices still count.
 FLOOR = 1e-12

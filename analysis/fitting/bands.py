@@ -9,11 +9,13 @@ import pandas as pd
 
 from analysis.errors import whole_number
 from analysis.fitting.calibration import Fitted
-from analysis.fitting.record import Block, Index, Record
+from analysis.fitting.record import Record
 from analysis.measures.board import mean_of_known
 from analysis.measures.cooperation import Criterion, check_criterion
 from analysis.measures.summary import summarise
 from analysis.models.base import Floats, Model
+from analysis.models.blocks import Block
+from analysis.models.rounds import Index
 from analysis.play import Play, some_groups
 
 MEASURES = {

@@ -75,8 +75,11 @@ def verdict(comparison: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def splitting(comparison: pd.DataFrame) -> Iterator[str]:
-    """Whether the treatments, or the players, need parameters of their own."""
+def splitting(comparison: pd.DataFrame, grouped: int) -> Iterator[str]:
+    """Whether the treatments, or the players, need parameters of their own.
+
+    `grouped` counts the models with a state for the group, which are not fitted by player.
+    """
     rows = comparison[comparison["by"] != POOLED]
     if rows["sample"].nunique() < 2:
         return
@@ -87,7 +90,7 @@ def splitting(comparison: pd.DataFrame) -> Iterator[str]:
         change = "lower" if apart < pooled["bic"] else "raise"
         gap = _amount(abs(apart - pooled["bic"]))
         yield f"Parameters for each {by} {change} the BIC of the paper's model by {gap}."
-    if rows["model"].nunique() == comparison["model"].nunique() > 1:
+    if rows["model"].nunique() >= comparison["model"].nunique() - grouped * (by == "player") > 1:
         wins = rows.drop_duplicates("sample")["model"].value_counts()
         winners = [f"{title(str(model))} for {count:,}" for model, count in wins.items()]
         winners[0] = f"{title(str(wins.index[0]))} is best for {wins.iloc[0]:,} of {counted(len(own), by)}"

@@ -14,11 +14,13 @@ from scipy import sparse
 from analysis.fitting.ascent import FLOOR, Optimum
 from analysis.fitting.kinks import Care, Cases, climb, search_pieces
 from analysis.fitting.likelihood import Likelihood, Problems, tally
-from analysis.fitting.record import Block, Index, Record
+from analysis.fitting.record import Record
 from analysis.fitting.replaying import outlooks
 from analysis.learning import flip_probability
 from analysis.models.base import Floats
+from analysis.models.blocks import Block
 from analysis.models.helbing import PAPER, Helbing
+from analysis.models.rounds import Index
 
 # ν0, ν1, q. Two flips undo each other, so q and ν can trade places: there are starts on both sides of 1/2.
 _STARTS = np.array(

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from analysis.fitting.ascent import Optimum, Terms, ascend, stencil, terms_of
-from analysis.fitting.record import Index
 from analysis.learning import flip_probability
 from analysis.models.base import Floats
+from analysis.models.rounds import Index
 
 _CASES_AT_ONCE = 4000  # few enough to stay in the processor's cache
 

@@ -10,8 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from analysis.fitting.ascent import Optimum
-from analysis.fitting.record import Index, Record
+from analysis.fitting.record import Record
 from analysis.models.base import Floats, Model
+from analysis.models.rounds import Index
 
 
 @dataclass(frozen=True, eq=False)

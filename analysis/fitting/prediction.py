@@ -1,4 +1,4 @@
-"""Stepping any model through recorded play."""
+"""What any model makes of a record, with each seat's own parameters."""
 
 from __future__ import annotations
 
@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from analysis.fitting.record import Block, Index, Record
-from analysis.models.base import Floats, Model, checked_chances, checked_values, wrong_shape
-from analysis.play import Data, as_dataset
+from analysis.fitting.record import Record
+from analysis.models.base import Floats, Model
+from analysis.models.blocks import Forecast
 
 
 class Score(NamedTuple):
@@ -20,28 +19,20 @@ class Score(NamedTuple):
     impossible: Floats
 
 
-def chances_of_one(
-    model: type[Model], block: Block, values: Mapping[str, ArrayLike], groups: Index | None = None
-) -> Floats:
-    """The model's chance of choice 1 from round 2 on, indexed [round, group, player]."""
-    agents = model(block.schedule, len(block.seats if groups is None else groups), values)
-    chances = np.empty((len(block.scored), *agents.shape))
-    for t, last in enumerate(block.rounds(groups)):
-        chance = agents.respond(last)
-        try:
-            chances[t] = chance
-        except (TypeError, ValueError):
-            raise wrong_shape(model) from None
-    checked_chances(model, chances, chances.shape)
-    return chances
+def forecasts(model: type[Model], record: Record, by_seat: Mapping[str, Floats]) -> list[Forecast]:
+    found = []
+    for block in record.blocks:
+        seats = block.seats
+        if model.group_states:  # a seat with no scored choice is in no sample, and has its group's values
+            scored = (record.scored[seats] > 0).argmax(axis=1)
+            seats = np.take_along_axis(seats, scored[:, None], axis=1)
+        found.append(model._forecast_block(block, {name: own[seats] for name, own in by_seat.items()}))
+    return found
 
 
 def predict(model: type[Model], record: Record, by_seat: Mapping[str, Floats]) -> list[Floats]:
-    """`chances_of_one` for each block, with each seat's own parameters."""
-    return [
-        chances_of_one(model, block, {name: values[block.seats] for name, values in by_seat.items()})
-        for block in record.blocks
-    ]
+    """For each block, the chance of choice 1 from round 2 on, indexed [round, group, player]."""
+    return [forecast.of_one for forecast in forecasts(model, record, by_seat)]
 
 
 def chances_of_choices(record: Record, of_one: list[Floats]) -> list[Floats]:
@@ -49,19 +40,11 @@ def chances_of_choices(record: Record, of_one: list[Floats]) -> list[Floats]:
 
 
 def score(model: type[Model], record: Record, by_seat: Mapping[str, Floats]) -> Score:
-    chances = chances_of_choices(record, predict(model, record, by_seat))
-    logs = [np.log(np.where(chance > 0, chance, 1)) for chance in chances]
-    return Score(record.by_seat(logs), record.by_seat([chance <= 0 for chance in chances]))
+    logs = [f.log_chances(b) for f, b in zip(forecasts(model, record, by_seat), record.blocks, strict=True)]
+    possible = [np.where(np.isfinite(own), own, 0) for own in logs]
+    return Score(record.by_seat(possible), record.by_seat([~np.isfinite(own) for own in logs]))
 
 
 def for_all(record: Record, values: Mapping[str, Any]) -> dict[str, Floats]:
     """The same parameters for every seat."""
     return {name: np.full(len(record.scored), value, np.float64) for name, value in values.items()}
-
-
-def log_likelihood_at(
-    model: type[Model], data: Data, values: Mapping[str, float], *, include_automatic: bool
-) -> float:
-    record = Record(as_dataset(data).plays, include_automatic=include_automatic)
-    possible, impossible = score(model, record, for_all(record, checked_values(model, record.sizes, values)))
-    return -np.inf if impossible.any() else float(possible.sum())

@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.fitting.ascent import Optimum
 from analysis.fitting.likelihood import Likelihood, Problems
-from analysis.fitting.record import Index
 from analysis.models.base import Floats
+from analysis.models.rounds import Index
 from analysis.stats import Z
 
 

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.display import Readable
 from analysis.errors import InputError
-from analysis.fitting.record import Block, Index, Record
+from analysis.fitting.record import Record
 from analysis.learning import Outlook, Parameters, Start
+from analysis.models.blocks import Block
 from analysis.models.helbing import Helbing
-from analysis.play import Data, Dataset, as_dataset
-from analysis.tables import decisions
+from analysis.models.rounds import Index
+from analysis.play import Data, Dataset
+from analysis.reading import as_dataset
 
 _KINDS: dict[str, Any] = {
     "aspiration": np.float64,
@@ -93,7 +95,7 @@ def replay_record(model: type[Helbing], record: Record, values: Sequence[Mapping
         {name: np.concatenate([by_play[k][name] for k in sorted(by_play)]) for name in by_play[0]}
     )
     state = state.astype({"standing": "Int8", "dissatisfied": "boolean"}).assign(scored=state["scored"] == 1)
-    return Replay(pd.concat([decisions(Dataset(plays=record.plays)), state], axis=1))
+    return Replay(pd.concat([Dataset(plays=record.plays).decisions, state], axis=1))
 
 
 def outlooks(

@@ -18,6 +18,7 @@ from analysis.fitting.replaying import Replay, replay_record
 from analysis.fitting.samples import POOLED, Samples
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.models.base import Floats, Model
+from analysis.models.convention import Convention
 from analysis.models.helbing import PAPER, Helbing
 from analysis.play import Dataset
 from analysis.saving import strict
@@ -67,7 +68,8 @@ class Fit(Readable):
     @cached_property
     def verdict(self) -> tuple[str, ...]:
         """Which model describes the data best, in plain sentences."""
-        return (*findings.verdict(self.comparison), *findings.splitting(self.comparison))
+        grouped = sum(bool(model.group_states) for model in self._models.values())
+        return (*findings.verdict(self.comparison), *findings.splitting(self.comparison, grouped))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -140,7 +142,7 @@ class Fit(Readable):
 
     @property
     def _shown(self) -> list[str]:
-        return list(dict.fromkeys([Helbing.name, self.best]))
+        return list(dict.fromkeys([Helbing.name, *{Convention.name} & set(self._models), self.best]))
 
     def _by_seat(self, model: str) -> dict[str, Floats]:
         """The finest estimates that the model has."""

@@ -23,9 +23,11 @@ from analysis.fitting.stepwise_likelihood import StepwiseLikelihood
 from analysis.learning import Start
 from analysis.models.base import Model, ModelLike
 from analysis.models.catalogue import rivals_from
+from analysis.models.convention import Convention
 from analysis.models.helbing import Helbing
 from analysis.models.lookup import Lookup
-from analysis.play import Data, Dataset, as_dataset
+from analysis.play import Data, Dataset
+from analysis.reading import as_dataset
 
 MAX_MEMORY = 20
 _MOST_MEMORY, _FEWEST_RESAMPLES, _MOST_RESAMPLES = 1000, 100, 100_000
@@ -84,6 +86,8 @@ def fit_record(
     estimates, comparisons = [], []
     for samples in splits:
         fitted = []
+        if samples.by == "player":  # a group's state has the group's parameters
+            entrants = [entrant for entrant in entrants if not entrant[0].model.group_states]
         for likelihood, (lower, upper) in entrants:
             problems = Problems(samples.weights, *(np.tile(b, (len(samples), 1)) for b in (lower, upper)))
             fitted.append((likelihood, estimate(likelihood, problems)))
@@ -97,7 +101,11 @@ def fit_record(
                 estimates.append(tabulate(likelihood, found, samples, resamples * wanted, seed))
             if likelihood.names and samples.by == "player":
                 estimates.append(median_player(estimates[-1], samples, splits[0], resamples, seed))
-        entrants = [entrant for entrant in entrants if not sparing or entrant[0].model.name in leading]
+        entrants = [
+            entrant
+            for entrant in entrants
+            if not sparing or entrant[0].model.name in (*leading, Convention.name)
+        ]
     return Fit(
         data=dataset,
         estimates=pd.concat(estimates, ignore_index=True),
@@ -122,6 +130,10 @@ def _require_choices(record: Record) -> None:
 def likelihood_of(model: type[Model], record: Record) -> Likelihood:
     if issubclass(model, Helbing):
         return HelbingLikelihood(model, record)
+    if model is Convention:
+        from analysis.fitting.convention_likelihood import ConventionLikelihood
+
+        return ConventionLikelihood(model, record)
     if issubclass(model, Lookup):
         return LookupLikelihood(model, record)
     return StepwiseLikelihood(model, record)

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from analysis.fitting.record import Index, Record
+from analysis.fitting.record import Record
+from analysis.models.rounds import Index
 
 POOLED = "pooled"
 FEWEST_UNITS = 5  # resampling fewer says next to nothing
@@ -36,7 +37,7 @@ class Samples:
         within = seats.groupby(sample)
         # Where regrouping has linked nearly everyone, groups are the best units to be had.
         linked = (within["cluster"].transform("nunique") < FEWEST_UNITS) & (by != "player")
-        unit = seats["group_number"].where(linked, seats["cluster"]).groupby(sample).rank(method="dense") - 1
+        unit = seats["unit_number"].where(linked, seats["cluster"]).groupby(sample).rank(method="dense") - 1
         of_seat, unit_of_seat = np.full((2, len(record.scored)), -1, np.intp)
         of_seat[seats.index], unit_of_seat[seats.index] = sample, unit
         names = _player_labels(seats.drop_duplicates("person")) if by == "player" else list(labels)

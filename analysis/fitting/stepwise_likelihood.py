@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from analysis.fitting.ascent import Optimum, Terms, ascend, stencil, terms_of
+from analysis.fitting.ascent import FLOOR, Optimum, Terms, ascend, stencil, terms_of
 from analysis.fitting.likelihood import Likelihood, Problems
-from analysis.fitting.prediction import chances_of_one
-from analysis.fitting.record import Block, Index
 from analysis.models.base import Floats
+from analysis.models.blocks import Block
+from analysis.models.rounds import Index
 
 _SCREENED, _STARTS = 32, 4
 _PASSES = 4
@@ -80,46 +80,59 @@ class StepwiseLikelihood(Likelihood):
         bend = (slopes[0] - slopes[1:]) / np.where(nudges == 0, np.inf, nudges)[:, None]
         return _positive((bend + bend.T) / 2, widths)
 
-    def _starts(self, problems: Problems) -> Floats:
-        """The best of some points spread over the ranges, as [problem, start, parameter]."""
-        size = len(self.names)
-        ranks = np.random.default_rng(0).permuted(np.tile(np.arange(_SCREENED), (size, 1)), axis=1).T
+    def _spread(self, lower: Floats, upper: Floats) -> Floats:
+        """Points to start from, as [problem, point, parameter]."""
+        ranks = (
+            np.random.default_rng(0).permuted(np.tile(np.arange(_SCREENED), (len(self.names), 1)), axis=1).T
+        )
         # A Latin hypercube, denser towards the lower bounds, where rates and precisions tend to lie.
-        spread = ((ranks + 0.5) / _SCREENED) ** 2
-        points = problems.lower[:, None] + spread * (problems.upper - problems.lower)[:, None]
-        each = problems.take(np.repeat(np.arange(len(problems)), _SCREENED))
-        values = self._terms(each, points.reshape(len(each), size), slopes=False).value
-        best = np.argsort(-values.reshape(-1, _SCREENED), axis=1)[:, :_STARTS]
+        return np.asarray(lower[:, None] + ((ranks + 0.5) / _SCREENED) ** 2 * (upper - lower)[:, None])
+
+    def _starts(self, problems: Problems) -> Floats:
+        """The best few of `_spread`."""
+        points = self._spread(problems.lower, problems.upper)
+        if points.shape[1] <= _STARTS:
+            return points
+        each = problems.take(np.repeat(np.arange(len(problems)), points.shape[1]))
+        values = self._terms(each, points.reshape(len(each), len(self.names)), slopes=False).value
+        best = np.argsort(-values.reshape(points.shape[:2]), axis=1)[:, :_STARTS]
         return np.take_along_axis(points, best[:, :, None], axis=1)
 
     def _terms(self, problems: Problems, points: Floats, *, slopes: bool = True) -> Terms:
-        around, nudges = stencil(points, problems.lower, problems.upper)
-        if not slopes:
-            around, nudges = around[:1], nudges[:, :0]
-        total = Terms(
-            np.zeros(len(points)), np.zeros(nudges.shape), np.zeros((*nudges.shape, nudges.shape[1]))
-        )
+        nudges = stencil(points, problems.lower, problems.upper)[1] if slopes else points[:, :0]
+        size = points.shape[1]
+        total = Terms(np.zeros(len(points)), np.zeros(points.shape), np.zeros((*points.shape, size)))
         for block in self.record.blocks:
             problem, group, weights = _rows(problems.weights, block)
-            at_once = max(1, _DECISIONS_AT_ONCE // (len(around) * block.choices[:, 0].size))
+            at_once = max(1, _DECISIONS_AT_ONCE // ((1 + nudges.shape[1]) * block.choices[:, 0].size))
             for first in range(0, len(group), at_once):
                 rows = slice(first, first + at_once)
-                chances = self._chances(block, group[rows], around[:, problem[rows]])
-                counts = block.scored[:, group[rows]].transpose(1, 2, 0) * weights[rows, :, None]
-                part = terms_of(chances, counts.reshape(chances.shape[1:]), nudges[problem[rows]])
-                for sums, values in zip(total, part, strict=True):
-                    np.add.at(sums, problem[rows], values)
+                own = problem[rows]
+                part = self._of_rows(block, group[rows], weights[rows], points[own], nudges[own])
+                starts = np.flatnonzero(np.diff(own, prepend=-1))
+                for sums, values in zip(total if slopes else total[:1], part, strict=False):
+                    sums[own[starts]] += np.add.reduceat(values, starts)
         return total
 
-    def _chances(self, block: Block, groups: Index, points: Floats) -> Floats:
-        """Of the choices made, at points [point, row, parameter], as [point, row, player and round]."""
-        repeated, players = np.tile(groups, len(points)), block.schedule.players
-        values = {n: points[..., k].repeat(players).reshape(-1, players) for k, n in enumerate(self.names)}
-        of_one = chances_of_one(self.model, block, values, repeated)
-        of_one = of_one.reshape(len(of_one), len(points), len(groups), players).transpose(1, 2, 3, 0)
-        on_two = (block.choices[1:, groups] == 2).transpose(1, 2, 0)
-        chances = np.subtract(on_two, of_one, order="C")
-        return np.asarray(np.abs(chances, out=chances).reshape(len(points), len(groups), -1))
+    def _of_rows(self, block: Block, groups: Index, weights: Floats, points: Floats, nudges: Floats) -> Terms:
+        """A row is a group, its seats' weights and a point. Slopes come from nudging each parameter."""
+        around = points + np.eye(1 + nudges.shape[1], points.shape[1], -1)[:, None] * (
+            nudges if nudges.size else 0
+        )
+        shape = len(block.scored), len(around), len(groups)
+        values = {name: around[..., k].reshape(-1, 1) for k, name in enumerate(self.names)}
+        of_one, joint = self.model._forecast_block(block, values, np.tile(groups, len(around)))
+        if joint is None:
+            on_two = (block.choices[1:, groups] == 2).transpose(1, 2, 0)
+            by_player = of_one.reshape(*shape, block.schedule.players).transpose(1, 2, 3, 0)
+            chances = np.subtract(on_two, by_player, order="C").reshape(*shape[1:], -1)
+            counts = block.scored[:, groups].transpose(1, 2, 0) * weights[:, :, None]
+            return terms_of(np.abs(chances, out=chances), counts.reshape(len(groups), -1), nudges)
+        # A large group's joint chance is tiny, so the nudged ones are taken relative to it.
+        logs = np.maximum(joint, block.schedule.players * np.log(FLOOR)).reshape(shape).transpose(1, 2, 0)
+        counts = np.broadcast_to(weights.max(axis=1, keepdims=True), logs.shape[1:])
+        terms = terms_of(np.exp(np.minimum(logs - logs[0], 30)), counts, nudges)
+        return terms._replace(value=(counts * logs[0]).sum(axis=1))
 
 
 def _rows(weights: sparse.csr_array, block: Block) -> tuple[Index, Index, Floats]:

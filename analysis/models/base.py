@@ -3,52 +3,26 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from analysis.errors import InputError, whole_number
-from analysis.games import Game
+from analysis.models.blocks import Block, Forecast, blocks_of
+from analysis.models.checks import Ranges, checked_chances, checked_shape, checked_values, wrong_shape
+from analysis.models.finding import models_in
+from analysis.models.group_state import DrawnState, forward_filter
+from analysis.models.rounds import Floats, Index, Round, payoff_tables, situations
 from analysis.parameters import by_agent
 from analysis.play import Data, Play
+from analysis.reading import as_dataset
 from analysis.schedule import GameLike, Schedule
 
-Floats = NDArray[np.float64]
-Ranges = Mapping[str, tuple[float, float]]
+__all__ = ["Floats", "Model", "ModelLike", "Ranges", "Round"]
+
 ModelLike: TypeAlias = "type[Model] | str | os.PathLike[str]"
-
-_MOST_DECISIONS = 2 * 10**9
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Round:
-    """The round just played. Arrays are indexed [group, player]."""
-
-    number: int
-    game: Game
-    choices: NDArray[np.int8]
-    situation: NDArray[np.intp]  # 0 to 2N - 1: the position in the payoff table, read row by row
-    payoffs: Floats
-
-    @property
-    def n1(self) -> NDArray[np.intp]:
-        """How many of the player's group chose 1."""
-        players = self.game.players
-        return np.asarray(players - self.situation % players - self.situation // players)
-
-
-def situations(choices: NDArray[np.int8]) -> NDArray[np.intp]:
-    """`Round.situation`, for choices whose last axis is the player."""
-    on_two = (choices == 2).astype(np.intp)
-    return np.asarray(on_two * (choices.shape[-1] - 1) + np.einsum("...p->...", on_two)[..., None])
-
-
-def payoff_tables(schedule: Schedule) -> Floats:
-    """Payoffs indexed [position in `schedule.games`, situation]."""
-    return np.array([game.rows[0] + game.rows[1] for game in schedule.games], np.float64)
 
 
 class Model:
@@ -56,14 +30,25 @@ class Model:
 
     An instance is the agents of some groups. It has `schedule`, `shape` (groups, players), and `values`,
     which holds each parameter as an array of that shape.
+
+    A model that names `group_states` has a hidden state that a group's players share. Its `respond` returns
+    a list with the chances in each state, and `next_group_state` says how the state moves.
     """
 
     name: ClassVar[str]
     parameters: ClassVar[Ranges] = {}  # each parameter's lowest and highest value
+    group_states: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, schedule: Schedule, groups: int, values: Mapping[str, ArrayLike]) -> None:
         self.schedule, self.shape = schedule, (groups, schedule.players)
         self.values = {name: by_agent(name, value, *self.shape) for name, value in values.items()}
+        if self.group_states:
+            for name, value in self.values.items():
+                if (value != value[:, :1]).any():
+                    raise InputError(
+                        f"The parameters of {self.name} belong to the group, as its state does. Give {name} "
+                        f"as one number, or as one for each group ({groups}, 1)."
+                    )
         self.start()
 
     def start(self) -> None:
@@ -77,6 +62,14 @@ class Model:
         """Take in a round, and give each agent's chance of choice 1 in the next."""
         raise InputError(f"The model {type(self).__name__} needs a method respond(self, last).")
 
+    def first_group_state(self) -> Sequence[ArrayLike]:
+        """The chance of each state in round 1. By default every group starts in the first."""
+        return [float(k == 0) for k in range(len(self.group_states))]
+
+    def next_group_state(self, last: Round) -> Sequence[Sequence[ArrayLike]]:
+        """For each state in the last round, the chance of each in the next. By default a state lasts."""
+        return np.eye(len(self.group_states)).tolist()  # type: ignore[no-any-return]
+
     @classmethod
     def ranges(cls, sizes: Iterable[int]) -> Ranges:
         """The parameters for groups of these sizes."""
@@ -85,68 +78,50 @@ class Model:
     @staticmethod
     def named(model: ModelLike) -> type[Model]:
         """A built-in model by its name, or the model that a Python file defines."""
-        from analysis.models.catalogue import one_model
-
-        return one_model(model)
+        found = models_in(model, Model)
+        if len(found) > 1:
+            raise InputError(
+                f"{model} defines {len(found)} models. Put the one you mean in a file of its own."
+            )
+        return found[0]
 
     @classmethod
     def simulate(cls, game: GameLike, *, groups: int, rounds: int, seed: int, **values: Any) -> Play:
         """Let groups of these agents play. Each value is a number, or an array by agent."""
         schedule = Schedule.parse(game)
-        shape = whole_number("groups", groups, 1), whole_number("rounds", rounds, 1), schedule.players
-        if shape[0] * shape[1] * shape[2] > _MOST_DECISIONS:
-            raise InputError(f"That is over {_MOST_DECISIONS:,} decisions. Simulate fewer groups at a time.")
+        choices = np.empty(checked_shape(groups, rounds, schedule.players), np.int8)
         random = np.random.default_rng(whole_number("seed", seed, 0))
-        agents = cls(schedule, groups, checked_values(cls, [schedule.players], values))
-        tables, choices = payoff_tables(schedule), np.empty(shape, np.int8)
-        chance = agents.first()
-        for t, game_now in enumerate(schedule.index(rounds)):
-            now = np.where(random.random(agents.shape) < checked_chances(cls, chance, agents.shape), 1, 2)
-            choices[:, t] = made = now.astype(np.int8)
+        agents = cls(schedule, groups, checked_values(cls.name, cls.ranges([schedule.players]), values))
+        respond = DrawnState(agents, random).respond if cls.group_states else agents.respond
+        tables, chance = payoff_tables(schedule), agents.first()
+        for t, now in enumerate(schedule.index(rounds)):
+            on_one = random.random(agents.shape) < checked_chances(cls.name, chance, agents.shape)
+            choices[:, t] = made = np.where(on_one, 1, 2).astype(np.int8)
             met = situations(made)
-            chance = agents.respond(Round(t + 1, schedule.games[game_now], made, met, tables[game_now][met]))
+            chance = respond(Round(t + 1, schedule.games[now], made, met, tables[now][met]))
         return Play(schedule=schedule, choices=choices, simulated=True)
 
     @classmethod
     def log_likelihood(cls, data: Data, *, include_automatic: bool = False, **values: float) -> float:
         """Of all choices after round 1; minus infinity if the model rules one of them out."""
-        from analysis.fitting.prediction import log_likelihood_at
+        blocks = blocks_of(as_dataset(data).plays, include_automatic=include_automatic)
+        checked = checked_values(cls.name, cls.ranges(sorted({b.schedule.players for b in blocks})), values)
+        return float(sum(cls._forecast_block(block, checked).log_chances(block).sum() for block in blocks))
 
-        return log_likelihood_at(cls, data, values, include_automatic=include_automatic)
-
-
-def checked_values(model: type[Model], sizes: Iterable[int], values: Mapping[str, Any]) -> dict[str, Floats]:
-    """One value, within its range, for every parameter."""
-    ranges = model.ranges(sizes)
-    if set(values) != set(ranges):
-        raise InputError(
-            f"The model {model.name} needs a value for each of: {', '.join(ranges) or 'nothing'}. "
-            f"Found: {', '.join(values) or 'none'}."
-        )
-    checked = {}
-    for name, (low, high) in ranges.items():
-        try:
-            checked[name] = np.asarray(values[name], np.float64)
-        except (TypeError, ValueError):
-            checked[name] = np.array(np.nan)
-        if not ((checked[name] >= low) & (checked[name] <= high)).all():
-            raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {values[name]!r:.60}.")
-    return checked
-
-
-def checked_chances(model: type[Model], chances: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    try:
-        array = np.broadcast_to(np.asarray(chances, np.float64), shape)
-    except (TypeError, ValueError):
-        raise wrong_shape(model) from None
-    # A sum of probabilities may round to just outside the range.
-    if array.size and not (array.min() >= -1e-12 and array.max() <= 1 + 1e-12):
-        raise InputError(
-            f"The model {model.name} gave chances from {array.min():g} to {array.max():g}. Its respond() "
-            "must return numbers from 0 to 1, for all values within its parameters' ranges."
-        )
-    return array
-
-
-def wrong_shape(model: type[Model]) -> InputError:
-    return InputError(f"respond() of the model {model.name} must return chances indexed [group, player].")
+    @classmethod
+    def _forecast_block(
+        cls, block: Block, values: Mapping[str, ArrayLike], groups: Index | None = None
+    ) -> Forecast:
+        """Step through recorded play. `groups` may name a group many times, each with values of its own."""
+        agents = cls(block.schedule, len(block.seats if groups is None else groups), values)
+        if cls.group_states:
+            return forward_filter(agents, block, groups)
+        chances = np.empty((len(block.scored), *agents.shape))
+        for t, last in enumerate(block.rounds(groups)):
+            chance = agents.respond(last)
+            try:
+                chances[t] = chance
+            except (TypeError, ValueError):
+                raise wrong_shape(cls.name) from None
+        checked_chances(cls.name, chances, chances.shape)
+        return Forecast(chances)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from analysis.errors import InputError
+from analysis.errors import InputError, whole_number
 from analysis.learning import Learners, Outlook, Parameters, Start
 from analysis.models.base import Floats, Model, Ranges, Round
 from analysis.parameters import LONGEST_MEMORY, check_start
 from analysis.play import Play
-from analysis.schedule import GameLike
+from analysis.schedule import GameLike, Schedule
+from analysis.simulation.run import simulate
 
 PAPER: dict[str, Any] = dict(vars(Parameters()))
 
@@ -22,18 +24,24 @@ class Helbing(Model):
     name = "helbing"
     parameters: ClassVar[Ranges] = {"nu0": (0, 1), "nu1": (0, 1), "q": (0, 1), "memory": (1, LONGEST_MEMORY)}
     opening: ClassVar[Start | None] = None
+    fitted: ClassVar[bool] = False
 
     @classmethod
     def starting(cls, start: Start | None) -> type[Helbing]:
-        """The same model with other first responses."""
+        """The model of a fit, whose simulations start as its likelihood does."""
         check_start(start)
-        return cls if start is None else type(cls.__name__, (cls,), {"opening": start})
+        return type(cls.__name__, (cls,), {"opening": start, "fitted": True})
 
-    def start(self) -> None:
-        self._learners = Learners(self.schedule, self.shape[0], Parameters(**self.values), self.opening)
+    @classmethod
+    def start_for(cls, schedule: Schedule, first_choices: ArrayLike) -> Start:
+        """Where neither choice tempts, each player's first choice is their response to everything."""
+        return cls.opening or Start.tempted(schedule.game_at(1)) or Start(first_choices)
 
     def outlook(self, last: Round) -> Outlook:
-        if last.number > 1:
+        if last.number == 1:
+            start = self.start_for(self.schedule, last.choices)
+            self._learners = Learners(self.schedule, self.shape[0], Parameters(**self.values), start)
+        else:
             self._learners.adopt(last.choices)
         return self._learners.observe(last.choices)
 
@@ -44,8 +52,11 @@ class Helbing(Model):
     @classmethod
     def simulate(cls, game: GameLike, *, groups: int, rounds: int, seed: int, **values: Any) -> Play:
         """`analysis.simulate`: parameters that are not given have the paper's values."""
-        from analysis.simulation.run import simulate
-
         if unknown := [name for name in values if name not in PAPER]:
             raise InputError(f"The model helbing has no {unknown[0]!r}. It has {', '.join(PAPER)}.")
-        return simulate(game, groups=groups, rounds=rounds, seed=seed, start=cls.opening, **values)
+        start = None
+        if cls.fitted:
+            schedule, random = Schedule.parse(game), np.random.default_rng(whole_number("seed", seed, 0))
+            shape = whole_number("groups", groups, 1), schedule.players
+            start = cls.start_for(schedule, random.integers(1, 3, shape))
+        return simulate(game, groups=groups, rounds=rounds, seed=seed, start=start, **values)
