@@ -9,7 +9,7 @@ from typing import Any
 
 from analysis.errors import InputError
 
-AGENTS = ("learner", "turn_taker", "always_1", "always_2")
+AGENTS = ("learner", "turn_taker", "always_1", "always_2", "convention")
 LANGUAGES = ("en", "de")  # those whose texts come with turnlab
 OUTCOMES = (
     "finished",

@@ -29,6 +29,7 @@ MEASURES = {
     "Z": "Z",
 }
 _COLUMNS = ["condition", "groups", "measure", "model", "observed", "low", "median", "high", "within"]
+_COLUMNS += ["mean", "judged", "optimum", "played_by"]
 _DECISIONS_AT_ONCE = 10_000_000
 # A band from fewer than this share of the studies would describe only the model's rare successes.
 _FEWEST_DEFINED = 0.1
@@ -42,6 +43,7 @@ def bands(record: Record, fitted: Fitted, studies: int, criterion: Criterion, se
     groups = record.seats.drop_duplicates("group_number").set_index("group_number")
     wanted = groups["played_by"].isin(["people", "simulated"]).to_numpy()
     observed = np.concatenate([_by_group(play, criterion, record.include_automatic) for play in record.plays])
+    optimum = np.repeat([_optimum(play) for play in record.plays], [play.groups for play in record.plays])
     simulated = {}
     for name, (model, by_seat) in fitted.items():
         simulated[name] = np.full((studies, *observed.shape), np.nan)
@@ -55,11 +57,14 @@ def bands(record: Record, fitted: Fitted, studies: int, criterion: Criterion, se
     for condition, members in groups[wanted].groupby("condition", sort=False):
         seen = _statistics(observed[None, members.index])[0]
         draws = {name: _statistics(values[:, members.index]) for name, values in simulated.items()}
+        judged = np.count_nonzero(~np.isnan(observed[members.index]), axis=0)
+        kind = optimum[members.index[0]], "people" if "people" in set(members["played_by"]) else "simulated"
         for k, measure in enumerate(MEASURES):
             for name in fitted:
                 low, median, high = _band(draws[name][:, k])
                 within = None if np.isnan(seen[k] + low) else bool(low - 1e-9 <= seen[k] <= high + 1e-9)
-                rows.append((condition, len(members), measure, name, seen[k], low, median, high, within))
+                band = low, median, high, within, mean_of_known(draws[name][:, k], axis=0), judged[k]
+                rows.append((condition, len(members), measure, name, seen[k], *band, *kind))
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"within": "boolean"})
 
 
@@ -93,6 +98,12 @@ def _studies(
             alike = some_groups(play, np.flatnonzero(np.tile(lengths == rounds, count)), rounds)
             measures = _by_group(alike, criterion).reshape(count, -1, len(MEASURES))
             yield slice(first, first + count), numbers[lengths == rounds], measures
+
+
+def _optimum(play: Play) -> str:
+    """Whether cooperating means taking turns ("split"), all making one choice ("unanimous"), or "either"."""
+    kinds = {0 < n1 < play.players for game in play.schedule.games for n1 in game.optima}
+    return "either" if len(kinds) > 1 else "split" if kinds.pop() else "unanimous"
 
 
 def _for_each_study(values: Floats, studies: int) -> Floats | float:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.models.blocks import MOST_PLAYERS, scored_choices
 from analysis.play import Play, some_groups
 from analysis.wording import counted
 
@@ -15,7 +16,16 @@ MOST_STEPS = 1200
 
 
 def thinned(plays: Sequence[Play], *, include_automatic: bool, seed: int) -> tuple[list[Play], str]:
-    """The plays to use, and a sentence on what was left out, if anything."""
+    """The plays to use, which may be none, and a sentence on what was left out, if anything."""
+    small = [play for play in plays if play.players <= MOST_PLAYERS]
+    kept, sentence = _drawn(small, include_automatic, seed)
+    if large := sum(play.groups for play in plays if play.players > MOST_PLAYERS):
+        limit = f"The models take groups of up to {MOST_PLAYERS} players"
+        sentence = f"{limit}, so they leave out {counted(large, 'larger group')}. {sentence}".strip()
+    return kept, sentence
+
+
+def _drawn(plays: Sequence[Play], include_automatic: bool, seed: int) -> tuple[list[Play], str]:
     usable = [(k, int(group)) for k, play in enumerate(plays) for group in _scored(play, include_automatic)]
     kept: dict[int, list[int]] = {}
     steps: dict[object, int] = {}
@@ -47,6 +57,4 @@ def thinned(plays: Sequence[Play], *, include_automatic: bool, seed: int) -> tup
 
 def _scored(play: Play, include_automatic: bool) -> np.ndarray:
     """The groups that have a choice to score."""
-    if play.chosen_by is None or include_automatic:
-        return np.arange(play.groups * (play.rounds > 1))
-    return np.flatnonzero((play.chosen_by[:, 1:] == 0).any(axis=(1, 2)))
+    return np.flatnonzero(scored_choices(play, include_automatic)[:, 1:].any(axis=(1, 2)))

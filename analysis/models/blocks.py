@@ -47,7 +47,7 @@ class Forecast(NamedTuple):
     """What a model expects of a block's rounds, each from the rounds before it, starting with round 2."""
 
     of_one: Floats  # each player's chance of choice 1, [round, group, player]
-    # The log of the chance of a round's scored choices together, [round, group]. None if they are independent.
+    # The log of the joint chance of a round's scored choices, [round, group]. None if they are independent.
     joint: Floats | None = None
 
     def log_chances(self, block: Block) -> Floats:

@@ -1,6 +1,6 @@
 """What a group's past suggests to the convention model. None of it depends on the parameters.
 
-These are plain loops: Numba compiles them for fits and simulations, and the lab's agent runs them as they are.
+These are plain loops. Numba compiles them for fits and simulations; the lab's agent runs them as they are.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ BY_ROTA, BY_HOLD, BY_LONG, WITH_ONE, WITH_EITHER, CUES = 0, 1, 2, 3, 6, 9
 CONVENTIONS = KINDS = 3
 _WORKED, _FAILED, _SEEN = range(KINDS)
 _STREAK, _LAST_TURN, _LAST_OPTIMUM = range(3)
+_BOUNDLESS = 2**30
 KEEP = 0.95  # of a context's cases, each time that it is met again
 
 
@@ -39,6 +40,7 @@ class Past(NamedTuple):
     turns: Index  # optimal rounds with that assignment, those with the one before, and 1 + its N1
     context: Index  # [player]
     cases: Floats  # [player, context, choice, kind]
+    seen: Index  # [context, choice]: room for counting, and zero between rounds
     cues: Floats  # [player, cue], for the coming round
 
 
@@ -53,8 +55,8 @@ def goals_of(schedule: Schedule) -> Goals:
 
 def blank_past(players: int) -> Past:
     waited, held, turns, context = (np.zeros(size, np.intp) for size in (players, players, 3, players))
-    cases = np.zeros((players, 4 * players, 2, KINDS))
-    return Past(waited, held, turns, context, cases, np.zeros((players, CUES)))
+    cases, seen = np.zeros((players, 4 * players, 2, KINDS)), np.zeros((4 * players, 2), np.intp)
+    return Past(waited, held, turns, context, cases, seen, np.zeros((players, CUES)))
 
 
 def forget(past: Past) -> None:
@@ -66,14 +68,14 @@ def forget(past: Past) -> None:
 
 def observe(past: Past, choices: NDArray[Any], goals: Goals, game: int, next_game: int) -> bool:
     """Take in a round, work out the cues for the next, and say whether it was optimal."""
-    waited, held, turns, context, cases, cues = past
+    waited, held, turns, context, cases, _, cues = past
     players, n1, same = len(choices), 0, True
     for player in range(players):
         n1 += choices[player] == 1
         same &= held[player] == 3 - 2 * choices[player]
     optimal = bool(goals.optimal[game, n1])
     if waited[0]:  # round 1 has no context
-        _learn(cases, context, choices, optimal)
+        _learn(past, choices, optimal)
     for player in range(players):
         waited[player] = max(waited[player], 0) + 1 if choices[player] == 2 else min(waited[player], 0) - 1
         if optimal:
@@ -85,13 +87,13 @@ def observe(past: Past, choices: NDArray[Any], goals: Goals, game: int, next_gam
         turns[_LAST_OPTIMUM] = 1 + n1
 
     places = goals.nearest[next_game, turns[_LAST_OPTIMUM] - 1 if turns[_LAST_OPTIMUM] else n1]
+    _assign(waited, places, cues, BY_ROTA)
+    _assign(held, places, cues, BY_HOLD)
     turn_is_over = turns[_STREAK] >= max(turns[_LAST_TURN], 2)
     for player in range(players):
-        cues[player, BY_ROTA] = by_rota = _chance_of_place(waited, player, places)
-        cues[player, BY_HOLD] = by_hold = _chance_of_place(held, player, places)
-        cues[player, BY_LONG] = by_rota if turn_is_over else by_hold
+        cues[player, BY_LONG] = cues[player, BY_ROTA if turn_is_over else BY_HOLD]
         on_two = int(choices[player] == 2)
-        due_to_change = optimal and by_rota == on_two
+        due_to_change = optimal and cues[player, BY_ROTA] == on_two
         context[player] = now = 2 * (on_two * players + n1 - 1 + on_two) + due_to_change
         for kind in range(KINDS):
             cues[player, WITH_ONE + kind] = cases[player, now, 0, kind]
@@ -100,10 +102,9 @@ def observe(past: Past, choices: NDArray[Any], goals: Goals, game: int, next_gam
 
 
 def count_misses(cues: Floats, choices: NDArray[Any], scored: NDArray[np.bool_], misses: Floats) -> None:
-    """Fill `misses[convention, k]`, so that the scored choices have the chance Σ misses · slip^k · (1 - slip)^rest.
+    """Fill `misses[convention, k]`: the chance that exactly k scored choices depart from the convention.
 
-    A convention draws lots for the places that several players have the same claim to. So it has several
-    assignments, and this is the share of them from which exactly k of the scored choices depart.
+    It is a chance because a convention draws lots for places to which several players have the same claim.
     """
     misses.fill(0)
     for convention in range(CONVENTIONS):
@@ -124,25 +125,38 @@ def count_misses(cues: Floats, choices: NDArray[Any], scored: NDArray[np.bool_],
                 misses[convention, certain + ones - rightly + wrongly] += ways / _ways(tied, places)
 
 
-def _learn(cases: Floats, context: Index, choices: NDArray[Any], optimal: bool) -> None:
+def _learn(past: Past, choices: NDArray[Any], optimal: bool) -> None:
+    context, cases, seen = past.context, past.cases, past.seen
     for player in range(len(choices)):
         own = context[player]
         for kind in range(KINDS):
             cases[player, own, 0, kind] *= KEEP
             cases[player, own, 1, kind] *= KEEP
         cases[player, own, choices[player] - 1, _WORKED if optimal else _FAILED] += 1
-        for other in range(len(choices) if optimal else 0):
-            if context[other] != own:
-                cases[player, context[other], choices[other] - 1, _SEEN] += 1
+        seen[own, choices[player] - 1] += optimal
+    # A round holds few distinct cases, however many play, so each is handed out once with its count.
+    for other in range(len(choices)):
+        theirs, choice = context[other], choices[other] - 1
+        if seen[theirs, choice]:
+            for player in range(len(choices)):
+                if context[player] != theirs:
+                    cases[player, theirs, choice, _SEEN] += seen[theirs, choice]
+            seen[theirs, choice] = 0
 
 
-def _chance_of_place(claims: Index, player: int, places: int) -> float:
+def _assign(claims: Index, places: int, cues: Floats, cue: int) -> None:
     """The places go to the highest claims, and by lot among equal ones."""
-    higher = equal = 0
-    for other in range(len(claims)):
-        higher += claims[other] > claims[player]
-        equal += claims[other] == claims[player]
-    return 0.0 if places <= higher else 1.0 if places >= higher + equal else (places - higher) / equal
+    last, equal = _BOUNDLESS, 0  # the lowest claim that gets a place so far, and how many have it
+    while places > equal:
+        places, above, last, equal = places - equal, last, -_BOUNDLESS, 0
+        for player in range(len(claims)):
+            if last < claims[player] < above:
+                last, equal = claims[player], 0
+            equal += claims[player] == last
+    for player in range(len(claims)):
+        cues[player, cue] = (
+            places / equal if claims[player] == last else 1.0 if claims[player] > last else 0.0
+        )
 
 
 def _ways(among: int, drawn: int) -> float:

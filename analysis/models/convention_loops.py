@@ -105,7 +105,7 @@ def forecast(
 def play(
     choices: Choices, draws: Floats, goals: Goals, games: Index, values: Floats, past: Past, belief: Floats
 ) -> None:
-    """Fill in the choices from round 2 on. `draws` has a random number for each player and one for the state."""
+    """Fill in the choices from round 2 on. `draws` has a number for each player, and one for the state."""
     players, cues = choices.shape[2], past.cues
     for group in range(len(choices)):
         own, state = values[group], 0

@@ -29,7 +29,7 @@ RANGES: dict[str, tuple[float, float]] = {
 }
 LEAN, GOOD, BAD, SHARED, READINESS, OFFER, ENTER_ROTA, ENTER_HOLD, ENTER_LONG, SLIP = range(len(RANGES))
 # Rounded from one fit to all four human data sets that the manual names.
-TYPICAL = dict(zip(RANGES, (0.68, 0.65, 0.35, 0.2, 0.55, 0.3, 0.35, 0.015, 0.001, 0.005), strict=True))
+TYPICAL = dict(zip(RANGES, (0.68, 0.69, 0.42, 0.26, 0.55, 0.25, 0.4, 0.012, 0.001, 0.004), strict=True))
 
 
 def first_chance(goals: Goals, values: Floats) -> Any:

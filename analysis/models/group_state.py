@@ -1,4 +1,4 @@
-"""Models with a hidden state for the group: drawn once for all its players, or inferred by a forward filter."""
+"""A group's hidden state: drawn once for all its players, or inferred from their choices by a filter."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ def _answers(agents: Agents, last: Round) -> tuple[Floats, Floats]:
 def _by_state(agents: Agents, method: str, entries: Any) -> Iterator[Any]:
     if not isinstance(entries, list | tuple) or len(entries) != len(agents.group_states):
         raise InputError(
-            f"{method}() of the model {agents.name} must return a list with one entry for each of its states: "
+            f"{method}() of the model {agents.name} must return a list with one entry for each state: "
             f"{', '.join(agents.group_states)}."
         )
     return iter(entries)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from turnlab.commands import _reading as reading
+from turnlab.commands import _reading
 from turnlab.commands._values import as_numbers, items, settings
 
 
@@ -18,58 +18,63 @@ class By(StrEnum):
     player = "player"
 
 
+@_reading.with_options
 def fit(
-    files: reading.Files,
-    by: Annotated[By | None, typer.Option(help="Also fit each treatment, or each player.")] = None,
+    files: _reading.Files,
+    by: Annotated[
+        By | None, typer.Option(help="Also fit each treatment, or each player, with parameters of its own.")
+    ] = None,
     fix: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME=VALUE,...",
-            help="Parameters not to fit, as in memory=2. Fix all four for the likelihood at those values.",
+            help="Hold these parameters at a value, as in memory=2 or convention.slip=0.01. "
+            "Fixing all of a model's parameters gives its likelihood at those values.",
         ),
     ] = None,
     rivals: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME,...",
-            help="all (the default), none, or any of coin, win_stay_lose_shift, fixed_responses, q_learning "
-            "and your own .py files, as in all,mine.py.",
+            help="Compare the paper's model with these: all (the default), none, or any of convention, coin, "
+            "win_stay_lose_shift, fixed_responses, q_learning and your own .py files, as in all,mine.py.",
         ),
     ] = None,
-    max_memory: Annotated[int, typer.Option(help="The longest memory to try.")] = 20,
-    resamples: Annotated[int, typer.Option(help="Resamples of the groups; 0 gives no intervals.")] = 1000,
+    start: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            max=2,
+            metavar="CHOICE",
+            help="Start the paper's model with this choice, 1 or 2, as its response to everything. "
+            "By default it starts as in the paper, on the choice that tempts in this game.",
+        ),
+    ] = None,
+    max_memory: Annotated[int, typer.Option(help="Try every memory from 1 to this many rounds.")] = 20,
+    resamples: Annotated[
+        int,
+        typer.Option(help="Resample the groups this often for the intervals. 0 leaves the intervals out."),
+    ] = 1000,
     include_automatic: Annotated[
         bool, typer.Option("--include-automatic", help="Also score choices made by timeouts and agents.")
     ] = False,
-    seed: Annotated[int, typer.Option(help="For the resamples and the folds.")] = 0,
+    seed: Annotated[int, typer.Option(help="The seed decides the resamples and the held-out folds.")] = 0,
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Write estimates.csv, comparison.csv, replay.csv and fit.json here."
+            metavar="DIR", help="Write estimates.csv, comparison.csv, replay.csv and fit.json to this folder."
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    game: reading.GameOption = None,
-    columns: reading.ColumnsOption = None,
-    choice_one: reading.ChoiceOneOption = None,
-    part: reading.PartOption = None,
-    encoding: reading.EncodingOption = None,
-    skip_broken: reading.SkipBrokenOption = False,
+    *,
+    reading: _reading.Options,
 ) -> None:
     """Fit the learning model to recorded play, and rank it against rivals."""
     import analysis
     from analysis.saving import make_folder, write_csv
 
     fixed = as_numbers("--fix", settings("--fix", fix))
-    data = reading.read(
-        files,
-        game=game,
-        columns=columns,
-        choice_one=choice_one,
-        part=part,
-        encoding=encoding,
-        skip_broken=skip_broken,
-    )
+    data = _reading.read(files, **reading)
     if out:
         make_folder(out)
     # Whatever a researcher's own model prints must stay out of the JSON.
@@ -81,6 +86,7 @@ def fit(
             fixed=fixed,
             max_memory=max_memory,
             resamples=resamples,
+            start=None if start is None else analysis.Start(start),
             include_automatic=include_automatic,
             seed=seed,
         )

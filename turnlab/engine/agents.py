@@ -1,10 +1,9 @@
 """Artificial players. Each choice follows from the finished rounds and one seeded random number."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from analysis.learning import Learners, Outlook, Parameters
+from analysis.models.convention_player import ConventionPlayer
 from turnlab.engine.group import Group
 
 
@@ -16,6 +15,8 @@ def choose(group: Group, seat: int, chance: float) -> int:
             return 2
         case "turn_taker":
             return _take_turns(group, seat, chance)
+        case "convention":
+            return _follow_convention(group, seat, chance)
         case _:
             return _memory(group).choose(group, seat, chance)
 
@@ -48,13 +49,22 @@ class LearnerMemory:
         return int(chosen[0, seat])
 
 
-_memories: WeakKeyDictionary[Group, LearnerMemory] = WeakKeyDictionary()
-
-
 def _memory(group: Group) -> LearnerMemory:
-    if group not in _memories:
-        _memories[group] = LearnerMemory(group)
-    return _memories[group]
+    if "learner" not in group.memory:
+        group.memory["learner"] = LearnerMemory(group)
+    memory: LearnerMemory = group.memory["learner"]
+    return memory
+
+
+def _follow_convention(group: Group, seat: int, chance: float) -> int:
+    """Each seat has a mind of its own, which is shown no more than a participant's screen shows."""
+    players: dict[int, ConventionPlayer] = group.memory.setdefault("convention", {})
+    if seat not in players:
+        players[seat] = ConventionPlayer(group.schedule)
+    for round in range(players[seat].rounds_seen + 1, group.round):
+        choices = group.choices_in(round)
+        players[seat].see(choices[seat], choices.count(1))
+    return 1 if chance < players[seat].chance_of_one else 2
 
 
 def _take_turns(group: Group, seat: int, chance: float) -> int:
