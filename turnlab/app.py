@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from turnlab import pages
-from turnlab.bridge import creation, install
+from turnlab.bridge import creation, ending, install
 from turnlab.bridge.api import Player, runtime
 from turnlab.exports import questionnaire, tables
 from turnlab.exports.spreadsheet import Row
 
 install()
+ending.show_after_all_apps(pages.Pay.template_name, pages.pay_page)
 
 PAGES = [pages.Consent, pages.Instructions, pages.Quiz, pages.Play, pages.Questionnaire, pages.Pay]
 
@@ -28,9 +29,14 @@ def export_events(players: list[Player]) -> Iterator[Row]:
 
 
 def export_questionnaire(players: list[Player]) -> Iterator[Row]:
-    return questionnaire.rows(players)
+    codes = _codes(players)
+    return questionnaire.table(runtime.lab.database, codes) if codes else iter([list(questionnaire.COLUMNS)])
 
 
 def _from_log(table: str, players: list[Player]) -> Iterator[Row]:
-    codes = list(dict.fromkeys(player.session.code for player in players))
+    codes = _codes(players)
     return tables.rows(runtime.lab.database, table, codes) if codes else iter(())
+
+
+def _codes(players: list[Player]) -> list[str]:
+    return list(dict.fromkeys(player.session.code for player in players))

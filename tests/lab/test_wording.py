@@ -49,11 +49,11 @@ def test_every_blank_is_filled_in(config, language):
     session = Room(4, config["app_sequence"][0], **config | extras).session
     words = Wording(session.opened)
     for stage in session.design.stages.values():
-        asked = quiz.questions(stage, words)
+        asked = quiz.for_stage(session, stage, words, first=True)
         assert "{" not in instructions(session, stage, words, first=True) + "".join(
             q.text + q.explanation for q in asked
         )
-        assert all(quiz.answers(stage)[question.name] in dict(question.options) for question in asked)
+        assert all(question.answer in question.options for question in asked)
 
 
 def test_instructions_say_what_the_papers_did():
@@ -72,12 +72,12 @@ def test_instructions_follow_the_settings():
     )
     assert all(
         part in text
-        for part in ("<td>41.5</td>", "everyone gets 7 points", "19.25 points", "10000 points are worth 0.25")
+        for part in (">41.5</td>", "everyone gets 7 points", "19.25 points", "10000 points are worth 0.25")
     )
     assert not re.search("situation|green", text + shown(vary_hint=True, vary_green=True))
     assert not re.search("Route|road|<svg", shown(app="prisoners_dilemma", payoffs="pd_alternating"))
     assert "computer program makes the choices of 1 of the 2" in shown(agents="learner")
-    assert "<td>41,5</td>" in shown(payoffs="7,41.5/-3,-9", language="de")
+    assert ">41,5</td>" in shown(payoffs="7,41.5/-3,-9", language="de")
 
 
 def test_the_offered_files_change_nothing_until_a_text_is_uncommented(tmp_path):

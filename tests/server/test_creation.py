@@ -13,6 +13,8 @@ BAD_SETTINGS = [
     ("payoffs", "1,2/3"),
     ("payoffs", "<b>fun</b>"),
     ("language", "fr"),
+    ("questions", "absent.toml"),
+    ("questions", "../settings.py"),
     ("agents", "learner,learner"),
     ("round_seconds", "nan"),
     ("participation_fee", "-1"),

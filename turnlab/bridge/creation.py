@@ -1,5 +1,6 @@
 """Creating a session: check everything first, and leave nothing half made."""
 
+import logging
 import platform
 import secrets
 import time
@@ -17,13 +18,17 @@ from otree.database import db
 from otree.views import rest
 
 from analysis.errors import InputError
+from turnlab.bridge import heartbeat
 from turnlab.bridge.runtime import runtime
 from turnlab.config import FIELDS, Config, checked, unknown_field
 from turnlab.design import Design
 from turnlab.presets import APPS
+from turnlab.questions.file import read as read_questions
 from turnlab.records import Opened
 from turnlab.storage import log
+from turnlab.wording import Wording
 from turnlab.wording.files import study_texts
+from turnlab.wording.translating import notice
 
 _create_session = otree.session.create_session
 _receive_form = consumers.WSCreateSession.post_receive_json
@@ -32,6 +37,7 @@ _REFUSED = "CreateSessionInvalidArgs"
 
 
 def install() -> None:
+    heartbeat.install()
     otree.session.create_session = rest.create_session = create_session
     consumers.WSCreateSession.post_receive_json = _check_form
     consumers.WSCreateSession.send_response_to_browser = _respond_plainly
@@ -43,7 +49,7 @@ def app_of(config: Mapping[str, Any]) -> str | None:
 
 def create_session(session_config_name: str, **options: Any) -> Any:
     try:
-        _check(session_config_name, options)
+        check(session_config_name, options)
     except InputError as error:
         raise otree.session.CreateSessionInvalidArgs(str(error)) from None
     with _one_transaction():
@@ -70,10 +76,11 @@ def _one_transaction() -> Iterator[None]:
     db.commit()
 
 
-def _check(name: str, options: dict[str, Any]) -> None:
+def check(name: str, options: dict[str, Any]) -> Opened | None:
+    """The first record that the session would get, if it has a turnlab app. Completes `options`."""
     preset = otree.session.SESSION_CONFIGS_DICT.get(name)
     if not preset or not (app := app_of(preset)):
-        return
+        return None
     if set(APPS) <= set(preset["app_sequence"]):
         raise InputError(f"app_sequence may hold only one of {' and '.join(APPS)}.")
     if not isinstance(changes := options.get("modified_session_config_fields") or {}, dict):
@@ -94,13 +101,13 @@ def _check(name: str, options: dict[str, Any]) -> None:
         raise InputError(f"merged_payoffs must be none: {app} has only one stage.")
     count = options["num_participants"] = options.get("num_participants", 0)
     if count is None:
-        count = options["num_participants"] = design.last_stage.people
+        count = options["num_participants"] = design.matching_size
     if type(count) is not int or not 1 <= count <= 5000:
         raise InputError(f"num_participants must be a whole number from 1 to 5,000, not {str(count)[:20]}.")
     design.check_participants(count)
     if (room := options.get("room_name")) is not None and room not in consumers.ROOM_DICT:
         raise InputError(f"room_name must be one of {', '.join(consumers.ROOM_DICT)}.")
-    study_texts(runtime.study, app, design.config.language)
+    return _opened(app, name, design.config, count)
 
 
 def open_log(subsession: Any) -> None:
@@ -108,25 +115,40 @@ def open_log(subsession: Any) -> None:
     session, app = subsession.session, subsession.get_folder_name()
     config = Config.read(session.config)
     config = replace(config, seed=config.seed or secrets.randbelow(2**48) + 1)
-    opened = Opened(
-        at=time.time(),
+    opened = _opened(app, session.config["name"], config, session.num_participants)
+    versions = {name: _version(name) for name in ("turnlab", "otree", "numpy")}
+    opened = opened._replace(
         code=session.code,
-        app=app,
-        name=session.config["name"],
-        participants=session.num_participants,
-        config=asdict(config),
-        wording=study_texts(runtime.study, app, config.language),
-        currency=settings.REAL_WORLD_CURRENCY_CODE,
-        places=settings.REAL_WORLD_CURRENCY_DECIMAL_PLACES,
         demo=bool(session.is_demo),
-        versions={"python": platform.python_version()}
-        | {name: _version(name) for name in ("turnlab", "otree", "numpy")},
+        versions={"python": platform.python_version()} | versions,
     )
+    if english := Wording(opened).untranslated:
+        logging.getLogger("turnlab").warning(notice(english, app, config.language))
     # Through oTree's connection, so that the session and its log are made together or not at all.
     kind, data = log.encoded(opened)
     db._db.execute(
         "INSERT INTO turnlab_log (session, position, kind, data) VALUES (:code, 0, :kind, :data)",
         {"code": session.code, "kind": kind, "data": data},
+    )
+
+
+def _opened(app: str, name: str, config: Config, participants: int) -> Opened:
+    wording = study_texts(runtime.study, app, config.language)
+    if config.instructions == "paper" and "paper.task" not in wording:
+        raise InputError(f"instructions must be standard for {app}: the paper reports only on route choice.")
+    return Opened(
+        at=time.time(),
+        code="",
+        app=app,
+        name=name,
+        participants=participants,
+        config=asdict(config),
+        wording=wording,
+        currency=settings.REAL_WORLD_CURRENCY_CODE,
+        places=settings.REAL_WORLD_CURRENCY_DECIMAL_PLACES,
+        demo=False,
+        versions={},
+        questions=[asdict(question) for question in read_questions(runtime.study, config.questions)],
     )
 
 

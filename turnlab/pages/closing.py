@@ -1,39 +1,52 @@
 """The questionnaire and the pay."""
 
+from collections.abc import Mapping
 from html import escape
 
 from turnlab.bridge import ledger
-from turnlab.bridge.api import GuardedPage, Page, Player
-from turnlab.briefing import quiz
+from turnlab.bridge.api import Form, FormPage, GuardedPage, Player, has_stopped, stored_answers
+from turnlab.briefing.beside_model import beside_model
 from turnlab.design import PRACTICE
+from turnlab.pages import asking
 from turnlab.pages.visit import Context, Visit
 from turnlab.presets import APPS
+from turnlab.questions import Question, asked
+
+# Whoever has one of these outcomes has done all that was asked of them.
+_IN_GOOD_STANDING = ("finished", "no_partner", "partner_left")
 
 
-class Questionnaire(Page):
+class Questionnaire(FormPage):
     template_name = "turnlab/questionnaire.html"
-    form_model = "player"
-    form_fields = ("age", "gender", "game_theory", "strategy")
+    stays_after_stop = True
 
     @staticmethod
     def is_displayed(player: Player) -> bool:
-        visit = Visit(player)
-        return visit.is_last and any(stage != PRACTICE for stage in visit.person.groups)
+        return bool(_questions_due(Visit(player)))
 
     @staticmethod
-    def vars_for_template(player: Player) -> Context:
-        visit, words = Visit.with_words(player)
-        options = {"gender": ("female", "male", "diverse"), "game_theory": ("yes", "no")}
-        questions = [
-            quiz.Question(
-                name,
-                words.html(f"questionnaire.{name}"),
-                [(a, words.html(f"questionnaire.{a}")) for a in answers],
-                "",
-            )
-            for name, answers in options.items()
-        ]
-        return visit.context(words, "questionnaire.title", questions=questions)
+    def show(player: Player, form: Form) -> Context:
+        return asking.page(player, _questions_due(Visit(player)), form, "after")
+
+    @staticmethod
+    def accept(player: Player, typed: Mapping[str, str], forced: bool) -> Form | None:
+        return None if forced else asking.accept(player, _questions_due(Visit(player)), typed)
+
+
+def _questions_due(visit: Visit) -> list[Question]:
+    """Someone who has not played, or has stopped, is asked only what is needed to pay them."""
+    session, person = visit.session, visit.person
+    if not visit.is_last:
+        return []
+    played = any(stage != PRACTICE for stage in person.groups)
+    if played and person.left != "withdrew" and not has_stopped(visit.participant):
+        return asked(session.opened, "after")
+    private = [question for question in asked(session.opened) if question.private]
+    if not private or not session.pay(person).total:
+        return []
+    # Those after the game stay, so that the page is still displayed while it stores them.
+    given = stored_answers(session.code, person.number, "private")
+    return [question for question in private if question.when == "after" or question.name not in given]
 
 
 class Pay(GuardedPage):
@@ -46,24 +59,53 @@ class Pay(GuardedPage):
     @staticmethod
     def may_leave(player: Player, forced: bool) -> bool:
         """Only to a researcher's own app that follows: the pay must stay on the screen."""
-        return player.session.config["app_sequence"][-1] not in APPS
+        return _app_follows(player)
+
+    @staticmethod
+    def skips_the_rest(player: Player) -> bool:
+        if not _app_follows(player) or not (visit := Visit(player)).is_last:
+            return False
+        return has_stopped(visit.participant) or visit.session.outcome(visit.person) not in _IN_GOOD_STANDING
 
     @staticmethod
     def vars_for_template(player: Player) -> Context:
-        ledger.settle(player.session, player.participant)
-        visit, words = Visit.with_words(player)
-        tariff, person = visit.session.tariff, visit.person
-        return visit.context(
-            words,
-            "pay.title",
-            cause=words.html(f"left.{person.left}") if person.left else "",
-            points=escape(words.number(person.points)),
-            floored=person.points < 0,
-            bonus=escape(words.money(tariff.bonus(person.points))),
-            fee=escape(words.money(tariff.show_up_fee)),
-            pay=escape(words.money(tariff.pay(person.points))),
-            amount=str(tariff.pay(person.points)),
-            seat=escape(player.participant.label or f"P{person.number}"),
-            more=Pay.may_leave(player, forced=False),
-            link=escape(visit.session.design.completion_url),
-        )
+        return pay_page(player, last=not _app_follows(player))
+
+
+def _app_follows(player: Player) -> bool:
+    return player.session.config["app_sequence"][-1] not in APPS
+
+
+def pay_page(player: Player, last: bool = True) -> Context:
+    ledger.settle(player.session, player.participant)
+    visit, words = Visit.with_words(player)
+    session, person = visit.session, visit.person
+    pay, outcome, match = session.pay(person), session.outcome(person), session.paid_match(person)
+    # The points, their money and the fee always stand there. The rest does only where there is any.
+    amounts = {"bonus": pay.bonus, "waiting": pay.waiting, "compensation": pay.compensation}
+    amounts |= {"other": pay.other, "fee": pay.fee}
+    cause = outcome if outcome == "partner_left" else person.left
+    if outcome == "finished" and not any(game.ended for game in person.games):
+        cause = outcome
+    return visit.context(
+        words,
+        "pay.title" if last else "pay.title_so_far",
+        "pay",
+        last,
+        outcome=outcome,
+        cause=words.html(f"left.{cause}") if cause else "",
+        points_label=words.html("pay.match_points", match=match) if match else words.html("pay.points"),
+        points=escape(words.number(pay.points)),
+        parts=[
+            (words.html(f"pay.{name}"), escape(words.money(amount)))
+            for name, amount in amounts.items()
+            if amount or name in ("bonus", "fee")
+        ],
+        floored=pay.points < 0 and pay.fee > 0,
+        pay=escape(words.money(pay.total)),
+        amount=str(pay.total),
+        seat=escape(player.participant.label or f"P{person.number}"),
+        link=escape(session.link(person)),
+        link_label=words.html("pay.complete" if outcome in _IN_GOOD_STANDING else "pay.go_back"),
+        comparison=beside_model(person, words) if visit.is_alone else "",
+    )

@@ -1,40 +1,70 @@
-"""Consent, instructions and quiz."""
+"""Consent, the questions before the game, and the instructions."""
 
-from turnlab.bridge.api import GuardedPage, Page, Player, handle_now
-from turnlab.briefing import quiz
-from turnlab.briefing.table import payoff_table
+from collections.abc import Mapping
+
+from turnlab.bridge.api import Form, FormPage, GuardedPage, Player, handle_now
+from turnlab.briefing import terms
 from turnlab.engine import events
+from turnlab.pages import asking
 from turnlab.pages.visit import Context, Visit
+from turnlab.questions import asked
+
+_AGREES = {"true": True, "1": True, "false": False, "0": False}
 
 
-class Consent(GuardedPage):
-    template_name = "turnlab/consent.html"
-    form_model = "player"
-    form_fields = ("consent",)
+class Consent(FormPage):
+    """The questions before the game are its second step, because stored sessions know pages by number."""
 
     @staticmethod
     def is_displayed(player: Player) -> bool:
         visit = Visit(player)
-        return visit.number == 1 and visit.config.intro and not visit.person.left
+        has_content = visit.config.intro or bool(asked(visit.session.opened, "before"))
+        return visit.number == 1 and has_content and not visit.person.left
+
+    @staticmethod
+    def is_open(player: Player) -> bool:
+        """Whether the consent is still to be given."""
+        visit = Visit(player)
+        return visit.config.intro and not visit.person.has_reached("consented")
 
     @staticmethod
     def may_leave(player: Player, forced: bool) -> bool:
         """Nobody can consent or decline for someone else."""
-        return not forced
+        return not (forced and Consent.is_open(player))
 
     @staticmethod
-    def vars_for_template(player: Player) -> Context:
+    def on_stop(player: Player) -> str:
+        if not Consent.is_open(player):
+            return "withdrew"
+        player.consent = False
+        return "declined"
+
+    def get_template_name(self) -> str:
+        return "turnlab/consent.html" if Consent.is_open(self.player) else "turnlab/questionnaire.html"
+
+    @staticmethod
+    def show(player: Player, form: Form) -> Context:
         visit, words = Visit.with_words(player)
-        text = words.paragraph("consent.text", fee=words.money(visit.session.tariff.show_up_fee))
-        return visit.context(words, "consent.title", text=text)
+        if not Consent.is_open(player):
+            return asking.page(player, asked(visit.session.opened, "before"), form, "before")
+        return visit.context(words, "consent.title", "consent", text=terms.consent(visit.session, words))
 
     @staticmethod
-    def before_next_page(player: Player, timeout_happened: bool) -> None:
-        if not player.consent:
-            handle_now(player.session.code, events.Leave(player.participant.id_in_session, "declined"))
+    def accept(player: Player, typed: Mapping[str, str], forced: bool) -> Form | None:
+        visit = Visit(player)
+        questions = asked(visit.session.opened, "before")
+        # A consent that is sent twice must not pass for a form without answers.
+        if "consent" not in typed and not Consent.is_open(player):
+            return None if forced else asking.accept(player, questions, typed)
+        if (agrees := _AGREES.get(typed.get("consent", "").lower())) is None:
+            return Form(errors={"consent": ""})
+        player.consent, number = agrees, visit.person.number
+        event = events.Reach(number, "consented") if agrees else events.Leave(number, "declined")
+        handle_now(visit.session.code, event)
+        return Form() if agrees and questions else None
 
 
-class Instructions(Page):
+class Instructions(GuardedPage):
     template_name = "turnlab/instructions.html"
 
     @staticmethod
@@ -42,39 +72,12 @@ class Instructions(Page):
         return Visit(player).gets_intro
 
     @staticmethod
+    def may_leave(player: Player, forced: bool) -> bool:
+        return forced or not Visit(player).session.held
+
+    @staticmethod
     def vars_for_template(player: Player) -> Context:
         visit, words = Visit.with_words(player)
         title = "instructions.title" if visit.is_first else "instructions.title_merged"
-        return visit.context(words, title, instructions=visit.instructions(words))
-
-
-class Quiz(Page):
-    template_name = "turnlab/quiz.html"
-    form_model = "player"
-    form_fields = ("quiz_1", "quiz_2", "quiz_3")
-    is_displayed = Instructions.is_displayed
-
-    @staticmethod
-    def vars_for_template(player: Player) -> Context:
-        visit, words = Visit.with_words(player)
-        notes = ["quiz.intro"] + ["quiz.first_table"] * (len(visit.stage.games) > 1)
-        notes += ["quiz.before_charges"] * visit.config.guidance
-        return visit.context(
-            words,
-            "quiz.title",
-            intro=" ".join(map(words.html, notes)),
-            table=payoff_table(visit.stage.games[0], words),
-            questions=quiz.questions(visit.stage, words),
-            instructions=visit.instructions(words),
-        )
-
-    @staticmethod
-    def error_message(player: Player, values: dict[str, str]) -> dict[str, str]:
-        """Only marks the wrong answers: the template explains them."""
-        player.quiz_attempts += 1
-        right = quiz.answers(Visit(player).stage)
-        return {name: "wrong" for name, answer in right.items() if values[name] != answer}
-
-    @staticmethod
-    def before_next_page(player: Player, timeout_happened: bool) -> None:
-        player.quiz_passed = not timeout_happened
+        text = visit.instructions(words)
+        return visit.context(words, title, "instructions", instructions=text, held=visit.session.held)

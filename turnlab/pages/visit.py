@@ -1,8 +1,11 @@
 """What every page starts from."""
 
+from html import escape
 from typing import Any
 
-from turnlab.bridge.api import Player, stored_session
+from turnlab.bridge.api import Player, socket_path, stored_session
+from turnlab.bridge.way_back import footer
+from turnlab.briefing import terms
 from turnlab.briefing.instructions import instructions
 from turnlab.design import Stage
 from turnlab.wording import Wording
@@ -14,6 +17,7 @@ class Visit:
     """An oTree player, as the round engine knows them."""
 
     def __init__(self, player: Player) -> None:
+        self.participant = player.participant
         self.session = stored_session(player.session.code)
         self.config = self.session.config
         self.person = self.session.people[player.participant.id_in_session]
@@ -36,8 +40,38 @@ class Visit:
             self.config.intro and self.session.takes_part(self.person, self.number) and not self.person.left
         )
 
+    @property
+    def is_alone(self) -> bool:
+        """Whether this is somebody trying turnlab out, with no experimenter."""
+        return self.session.opened.demo and self.session.opened.participants == 1
+
     def instructions(self, words: Wording, tables: bool = True) -> str:
         return instructions(self.session, self.stage, words, first=self.is_first, tables=tables)
 
-    def context(self, words: Wording, title: str, **more: Any) -> Context:
-        return {"t": words.sections(), "language": self.config.language, "heading": words.html(title), **more}
+    def context(
+        self, words: Wording, title: str, step: str = "play", last: bool = False, **more: Any
+    ) -> Context:
+        """What page.html needs. `last` says that no page follows."""
+        unwatched = self.session.unattended or self.is_alone
+        return {
+            "t": words.sections(),
+            "language": words.language,
+            "direction": words.direction,
+            # A script writes numbers in the same way as the server.
+            "decimal_mark": escape(words.numbers.decimal) if words.numbers.bare else "",
+            "locale": str(words.numbers.locale).replace("_", "-"),
+            "heading": words.html(title),
+            "tab_title": escape(words.text(title)),
+            "step": step,
+            "socket": escape(socket_path(self.participant)),
+            "may_call": not unwatched,
+            "may_stop": not last,
+            "on_stopping": self._on_stopping(words, step),
+            "footer": footer(self.participant, words, last),
+            **more,
+        }
+
+    def _on_stopping(self, words: Wording, step: str) -> str:
+        if step in ("after", "pay"):
+            return words.html("page.stop_finished")
+        return terms.rule(self.session, words, "declined" if step == "consent" else "withdrew")

@@ -21,6 +21,7 @@ class Wording:
 
     def __init__(self, opened: Opened) -> None:
         self.language: str = opened.config["language"].replace("_", "-")
+        self._places = opened.places
         stored = dict(opened.wording)
         # A session of the first release has no such list, and none of its texts is Markdown.
         self._plain = set(stored.pop(files.PLAIN).split() if files.PLAIN in stored else stored)
@@ -72,6 +73,10 @@ class Wording:
 
     def money(self, amount: Decimal) -> str:
         return self.numbers.money(amount)
+
+    def price(self, amount: float) -> str:
+        """A rate from the settings, which may be finer than the currency's smallest coin."""
+        return self.money(Decimal(str(amount)).normalize() + Decimal(0).scaleb(-self._places))
 
     def _shown(self, value: object) -> str:
         if isinstance(value, Html):

@@ -1,5 +1,7 @@
-// What every participant page needs: follow the experimenter's "Advance", and never submit into an outage.
+// What every participant page needs: a banner for trouble, and a form that is never sent into an outage.
 "use strict";
+
+const PATIENCE_MS = 4000; // how long the server may be silent before the banner shows
 
 // oTree's live.js calls this. oTree's own version waits up to ten seconds between attempts.
 function makeReconnectingWebSocket(path) {
@@ -19,28 +21,122 @@ function setTrouble(cause, present) {
   document.getElementById("reconnecting").hidden = troubles.size === 0;
 }
 
+/** As the server writes numbers: in the language's way, unless the wording names a decimal mark. */
+const formatNumber = (() => {
+  const { locale, decimal } = document.body.dataset;
+  const options = { maximumFractionDigits: 8, numberingSystem: "latn", useGrouping: !decimal };
+  const [bare, withSign] = ["negative", "exceptZero"].map(
+    (signDisplay) => new Intl.NumberFormat(decimal ? "en" : [locale, "en"], { ...options, signDisplay }),
+  );
+  return (value, signed = false) => {
+    const text = (signed ? withSign : bare).format(value);
+    if (!decimal) return text;
+    const marked = text.replace(".", decimal);
+    return document.dir === "rtl" ? `\u2066${marked}\u2069` : marked;
+  };
+})();
+
+/** Ask for this page until the server answers. A browser's own error page would be a dead end. */
+async function reach(options) {
+  const slow = setTimeout(() => setTrouble("form", true), PATIENCE_MS);
+  // Each attempt waits longer, so that a server that is only slow is not swamped.
+  for (let patience = 2 * PATIENCE_MS; ; patience = Math.min(1.5 * patience, 30000)) {
+    const attempt = new AbortController();
+    const giveUp = () => attempt.abort();
+    const timer = setTimeout(giveUp, patience);
+    document.addEventListener("back-in-touch", giveUp, { once: true });
+    try {
+      const response = await fetch(location.href, { ...options, redirect: "manual", signal: attempt.signal });
+      const html = await response.text();
+      if (![502, 503, 504].includes(response.status)) {
+        clearTimeout(slow);
+        setTrouble("form", false);
+        return { status: response.status, html };
+      }
+    } catch {
+      // The network failed, or was silent for too long.
+    } finally {
+      clearTimeout(timer);
+      document.removeEventListener("back-in-touch", giveUp);
+    }
+    setTrouble("form", true);
+    await new Promise((resume) => setTimeout(resume, 700 + Math.random() * 600));
+  }
+}
+
+let leaving = false;
+
+/** Load the page on which the person belongs now. `reachable` says that the server has just answered. */
+async function goOn(reachable = false) {
+  if (leaving) return;
+  leaving = true;
+  for (let patience = 2 * PATIENCE_MS; ; patience *= 1.5, reachable = false) {
+    if (!reachable) await reach({ method: "GET" });
+    location.replace(location.pathname);
+    // This page lives on for as long as the next has not begun to arrive.
+    await new Promise((resume) => setTimeout(resume, PATIENCE_MS));
+    setTrouble("form", true);
+    await new Promise((resume) => setTimeout(resume, patience - PATIENCE_MS));
+    window.stop();
+  }
+}
+
 {
   const form = document.getElementById("form");
-  const socket = makeReconnectingWebSocket(document.body.dataset.advanceSocket);
-  let down = false;
-  let held = null;
-  let sentAt = -Infinity;
+  const dialog = document.getElementById("stop-dialog");
+  let sending = false;
 
-  socket.onmessage = (message) => {
-    if (JSON.parse(message.data).auto_advanced) location.replace(location.href);
-  };
-  socket.onclose = () => { down = true; };
-  socket.onopen = () => {
-    down = false;
-    setTrouble("form", false);
-    if (held) form.requestSubmit(held.submitter);
-  };
-  form.addEventListener("submit", (event) => {
-    held = down ? event : null;
-    // A double click would count as two attempts at the quiz.
-    if (down || event.timeStamp - sentAt < 2000) event.preventDefault();
-    else sentAt = event.timeStamp;
-    setTrouble("form", down);
+  const showProblem = () =>
+    document.querySelector(".wrong input:checked, .wrong:not(:has(:checked)) :is(input, textarea)")?.focus();
+
+  async function send(submitter) {
+    const fields = new URLSearchParams(new FormData(form));
+    if (submitter?.name) fields.append(submitter.name, submitter.value);
+    sending = true;
+    form.setAttribute("aria-busy", "true");
+    const { status, html } = await reach({ method: "POST", body: fields });
+    if (status === 0) return goOn(true); // a redirect
+    const again = new DOMParser().parseFromString(html, "text/html");
+    if (status !== 200 || again.body.dataset.step !== document.body.dataset.step) {
+      // The server has something else to say, which no retry would change.
+      if (submitter?.name) form.append(Object.assign(document.createElement("input"), { type: "hidden", name: submitter.name, value: submitter.value }));
+      return HTMLFormElement.prototype.submit.call(form);
+    }
+    form.replaceChildren(...again.getElementById("form").childNodes);
+    history.replaceState(null, "");
+    form.removeAttribute("aria-busy");
+    showProblem();
+    sending = false;
+  }
+
+  let sentAt = -Infinity;
+  form.addEventListener("click", (event) => {
+    // The second half of a double click would count as another attempt at the quiz.
+    if (event.detail > 1 && event.timeStamp - sentAt < 1000) event.preventDefault();
   });
-  document.querySelector(".wrong input:checked, .wrong:not(:has(:checked)) input")?.focus();
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    dialog?.close();
+    if (sending || leaving) return;
+    sentAt = event.timeStamp;
+    send(event.submitter);
+  });
+
+  if (dialog) {
+    const yes = document.getElementById("stop-yes");
+    let arming;
+    document.getElementById("stop").addEventListener("click", () => {
+      dialog.showModal();
+      // Not at once, or a double click could land on it.
+      arming = setTimeout(() => { yes.disabled = false; }, 500);
+    });
+    document.getElementById("stop-no").addEventListener("click", () => dialog.close());
+    dialog.addEventListener("close", () => {
+      clearTimeout(arming);
+      yes.disabled = true;
+    });
+  }
+  // Some browsers keep a page for Back whatever its headers say.
+  addEventListener("pageshow", (event) => event.persisted && location.reload());
+  showProblem();
 }

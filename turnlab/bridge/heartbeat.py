@@ -1,0 +1,70 @@
+"""Every participant page keeps in touch, over the socket on which oTree only announces "Advance"."""
+
+from contextlib import suppress
+from typing import Any
+
+from otree.channels import consumers
+from otree.database import session_scope
+from otree.models import Participant
+
+from turnlab.bridge.runtime import runtime
+from turnlab.engine.events import CallHelp, Event, Seen
+from turnlab.lab import Address, NoSuchSession
+
+_LONGEST_ABSENCE = 86_400
+
+
+def install() -> None:
+    consumers.DetectAutoAdvance.on_receive = _answer
+
+
+async def _answer(consumer: Any, websocket: Any, beat: object) -> None:
+    """No answer is the answer when the database fails: the page then shows its banner."""
+    if not isinstance(beat, dict):
+        return
+    try:
+        async with runtime.lock:
+            news = _news(_address(consumer), beat)
+    except NoSuchSession:
+        return
+    except Exception as error:
+        if not runtime.reported(error):
+            raise
+        return
+    with suppress(Exception):  # the socket has closed, which its reader deals with
+        await websocket.send_json(news)
+
+
+def _address(consumer: Any) -> Address:
+    """The secret participant code alone says who this is. It is looked up once."""
+    if not hasattr(consumer, "address"):
+        code = consumer.cleaned_kwargs["participant_code"]
+        with session_scope():
+            query = Participant.objects_filter(code=code)
+            found = query.with_entities(Participant._session_code, Participant.id_in_session).first()
+        if not found:
+            raise NoSuchSession(code)
+        consumer.address = tuple(found)
+    address: Address = consumer.address
+    return address
+
+
+def _news(address: Address, beat: dict[str, Any]) -> dict[str, Any]:
+    code, number = address
+    hidden = beat.get("hidden")
+    hidden = hidden if isinstance(hidden, int | float) and 0 < hidden <= _LONGEST_ABSENCE else 0
+    seen = Seen(number, int(beat.get("reloads") == 1), float(hidden), beat.get("active") is True)
+    events: list[Event] = [seen] if seen.active or seen.reloads or seen.hidden_seconds else []
+    if beat.get("call") is True:
+        events.append(CallHelp(number))
+    session = runtime.lab.session(code)
+    if events:
+        runtime.hub.apply([(code, event) for event in events])
+    person = session.people[number]
+    return {
+        "beat": True,
+        "left": bool(person.left),
+        "held": session.held,
+        "calling": person.calling is not None,
+        "messages": [said.text for said in session.messages(person)],
+    }

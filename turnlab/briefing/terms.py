@@ -1,0 +1,35 @@
+"""What people are promised: the consent, and what each way of ending pays."""
+
+from turnlab.engine.state import Session
+from turnlab.wording import Html, Wording
+
+
+def consent(session: Session, words: Wording) -> str:
+    config, fee = session.config, words.money(session.tariff.show_up_fee)
+    terms = [
+        words.html("terms.declined_" + ("paid" if _pays_fee(config.declined_pay) else "unpaid"), fee=fee)
+    ]
+    # The consent promises the fee, so it names every ending that would take it away.
+    possible = {"withdrew": True, "failed_quiz": config.quiz_attempts, "no_partner": config.lobby_seconds}
+    possible["timed_out"] = config.round_seconds or config.intro_seconds or config.ready_seconds
+    for outcome, can_happen in possible.items():
+        if can_happen and not _pays_fee(getattr(config, f"{outcome}_pay")):
+            terms.append(ending(session, words, outcome))
+    return words.paragraph("consent.text", fee=fee, terms=Html(" ".join(terms)))
+
+
+def ending(session: Session, words: Wording, outcome: str) -> str:
+    """How this outcome comes about, and what it pays."""
+    case = words.html(f"terms.{outcome}", attempts=session.config.quiz_attempts)
+    return f"{case} {rule(session, words, outcome)}"
+
+
+def rule(session: Session, words: Wording, outcome: str) -> str:
+    name = getattr(session.config, f"{outcome}_pay").removesuffix("_if_withdrawn")
+    if outcome in ("declined", "failed_quiz") and len(session.design.stages) == 1:
+        name = "fee" if _pays_fee(name) else "nothing"  # they cannot have played yet
+    return words.html(f"terms.pays_{name}", fee=words.money(session.tariff.show_up_fee))
+
+
+def _pays_fee(name: str) -> bool:
+    return name not in ("bonus", "nothing")
