@@ -192,3 +192,22 @@ def test_short_matches_do_not_hide_a_drop_out():
         room.go_on().choose(1, 1)
         room.wait(5)
     assert room.outcomes() == {1: "partner_left", 2: "timed_out"}
+
+
+@pytest.mark.parametrize("grouping", ["fixed", "arrival"])
+@pytest.mark.parametrize(
+    ("rematching", "games"),
+    [("stranger", [4] * 5), ("perfect_stranger", [4] * 5), ("partner", [0, 5, 5, 5, 5])],
+)
+def test_one_refusal_does_not_send_a_whole_matching_group_home(grouping, rematching, games):
+    room = Room(6, matches=5, rounds=1, rematching=rematching, matching_group_size=6, grouping=grouping)
+    room.arrive(1, 2, 3, 4).do(Leave(6, "declined"))
+    assert room.members() == []
+    play_out(room.arrive(5))
+    assert sorted(len(room.session.people[person].games) for person in range(1, 6)) == games
+    assert room.session.completed == 0
+
+
+def test_a_few_spare_people_make_no_matching_group():
+    room = Room(10, matches=2, rematching="stranger", matching_group_size=8, grouping="arrival").arrive()
+    assert room.outcomes() == {9: "no_partner", 10: "no_partner"}

@@ -156,3 +156,9 @@ def test_waiting_is_paid_by_the_second_up_to_the_limit_and_not_to_someone_who_va
         "0.00",
     ]
     assert [round(room.session.people[person].waited) for person in (1, 3, 4)] == [51, 100, 5000]
+
+
+def test_leaving_the_practice_is_not_made_up_for():
+    room = Room(practice_rounds=50, partner_left_pay="compensated").arrive(1)
+    room.do(Leave(1, "withdrew"))
+    assert amounts(room, 1) == "5.00 0.00 0.00 0.00 0.00 5.00"

@@ -31,6 +31,8 @@ shapes = [
     {"matches": 3, "rematching": "stranger"},
     {"matches": 3, "rematching": "perfect_stranger", "matching_group_size": 4, "shared_lengths": True},
     {"matches": 2, "rematching": "stranger", "matching_group_size": 4, "completed_groups": 2},
+    {"matches": 2, "matching_group_size": 4, "agents": "learner"},
+    {"matching_group_size": 8},
     {"completed_groups": 3},
     {"completed_groups": 1, "merged_payoffs": "route_choice_4"},
 ]
@@ -220,7 +222,7 @@ class Hall(RuleBasedStateMachine):
     def completed_groups_are_whole(self):
         session = self.room.session
         games = len(session.design.stages) * session.config.matches
-        if games == 1:
+        if games == 1 and not session.matching_groups:
             whole = [each for each in session.groups_in(1) if len(each.people) == len(each.seats)]
             assert session.completed == sum(each.status == "complete" for each in whole)
         finished = sum(session.outcome(each) == "finished" for each in session.people.values())

@@ -54,6 +54,16 @@ class Person:
         return self.games[-1] if self.games and not (self.left or self.games[-1].over) else None
 
     @property
+    def last_game(self) -> Group | None:
+        """The practice does not count."""
+        return self.games[-1] if self.games and self.games[-1].stage != PRACTICE else None
+
+    @property
+    def sat_out(self) -> bool:
+        """Whether they had no group in their latest match."""
+        return self.match > (self.last_game.match if self.last_game else 0)
+
+    @property
     def admitted(self) -> bool:
         return bool(self.reached)
 
@@ -88,7 +98,7 @@ class Seat:
     @classmethod
     def taken_by(cls, person: Person) -> Seat:
         """Misses carry over to the next match, or someone who has gone could outlast any short ones."""
-        last = person.games[-1] if person.matching_group and person.match else None
+        last = person.last_game if person.matching_group else None
         return cls(person, None, last.seats[last.seat_of(person)].misses if last else 0, person.points)
 
 

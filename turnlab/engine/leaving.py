@@ -21,7 +21,7 @@ def may_give_up(session: Session, person: Person) -> bool:
 
 def stand_in(session: Session, person: Person) -> str | None:
     """The agent that takes the person's place, if they hold one and the config has agents take over."""
-    placed = person.matching_group or (person.match and person.playing)
+    placed = person.matching_group or (person.last_game and person.playing)
     return session.config.on_dropout if placed and session.config.on_dropout != "end" else None
 
 

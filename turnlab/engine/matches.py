@@ -1,7 +1,7 @@
 """The matches of a matching group. Each starts when all who are still there have asked for it."""
 
 from turnlab.design.rematching import Seating, strangers
-from turnlab.engine import treatments
+from turnlab.engine import leaving, treatments
 from turnlab.engine.group import MatchingGroup, Person
 from turnlab.engine.state import Session
 from turnlab.engine.step import Step
@@ -18,7 +18,7 @@ def go_on(step: Step, person: Person) -> None:
 
 def advance(step: Step, company: MatchingGroup, moved: list[Person], by: str = "lab") -> None:
     session = step.session
-    if not all(person in session.quota.on_course for person in moved):
+    if not all(person in session.roster.quota.on_course for person in moved):
         _spare_waiting(step, company, moved)
     while all(person.waiting or session.has_finished(person) for person in company.people):
         if not (waiting := [person for person in company.people if person.waiting]):
@@ -46,9 +46,11 @@ def _start(step: Step, company: MatchingGroup, waiting: list[Person], by: str) -
 def _spare_waiting(step: Step, company: MatchingGroup, people: list[Person]) -> None:
     """Someone for whom no later match has a whole group is done at once."""
     session, last = step.session, step.session.config.matches
-    idle = [each for each in people if each.match and not (each.playing or session.has_finished(each))]
+    idle = [each for each in people if not (each.playing or session.has_finished(each))]
     if session.config.rematching == "stranger":
-        enough = sum(place is not None for place in _places(company)) >= session.design.stages[1].people
+        enough = (
+            sum(place is not None for place in _places(session, company)) >= session.design.stages[1].people
+        )
         idle = [] if enough else idle
     else:
         for match in range(last, min((person.match for person in idle), default=last), -1):
@@ -56,25 +58,29 @@ def _spare_waiting(step: Step, company: MatchingGroup, people: list[Person]) -> 
             if not (idle := [each for each in idle if each.match >= match or each not in whole]):
                 break
     for person in idle:
-        while person.match < last:
-            _sit_out(step, company, person)
+        while not session.has_finished(person):
+            _sit_out(step, company, person, for_good=True)
     step.tell(idle)
 
 
-def _sit_out(step: Step, company: MatchingGroup, person: Person) -> None:
+def _sit_out(step: Step, company: MatchingGroup, person: Person, for_good: bool = False) -> None:
     match = person.match + 1
+    if not person.last_game and (for_good or match == step.session.config.matches):
+        leaving.send_home(step, person, "left_over")
+        return
     rounds = treatments.match_length(step.session, company, match, -person.number)
     step.record(SatOut(step.now, person.number, match, rounds))
 
 
-def _places(company: MatchingGroup) -> list[Place]:
-    return [*(person.stand_in if person.left else person for person in company.people), *company.agents]
+def _places(session: Session, company: MatchingGroup) -> list[Place]:
+    taken = [*(person.stand_in if person.left else person for person in company.people), *company.agents]
+    return taken + [None] * (session.design.matching_size - len(taken))
 
 
 def _tables(session: Session, company: MatchingGroup, match: int) -> list[list[Place]]:
     """Who sits with whom. It follows from the seed, and for strangers from who is still there."""
     config, size = session.config, session.design.stages[1].people
-    places = _places(company)
+    places = _places(session, company)
     seating: Seating = [tuple(range(first, first + size)) for first in range(0, len(places), size)]
     if config.rematching == "perfect_stranger":
         session.random("places", company.number).shuffle(places)

@@ -38,13 +38,13 @@ def regroup(step: Step) -> None:
         _match_lobby(step, stage)
         if _is_hopeless(session, stage):
             # Those still busy with an earlier stage or practice finish it first.
-            for person in list(session.unseated[stage.number]):
+            for person in list(session.roster.unseated[stage.number]):
                 if not person.playing and _has_played_or_is_new(session, person, stage):
                     leaving.send_home(step, person, "left_over")
 
 
 def _queue(step: Step, stage: Stage, person: Person) -> None:
-    lobby = step.session.lobby[stage.number]
+    lobby = step.session.roster.lobby[stage.number]
     lobby.pop(person, None)
     if person.check:
         if not person.check.missing:
@@ -58,7 +58,7 @@ def _queue(step: Step, stage: Stage, person: Person) -> None:
 def _match_lobby(step: Step, stage: Stage) -> None:
     """Whoever cannot be matched now leaves the index, and gets their place back with their next word."""
     session = step.session
-    lobby, size = session.lobby[stage.number], session.design.starting_size(stage.number)
+    lobby, size = session.roster.lobby[stage.number], _needed(session, stage)
     while len(lobby) >= (size if stage.number == 1 else 1):
         for person in list(lobby):
             if not person.present or person.pinged or planned_group(session, stage, person):
@@ -74,6 +74,13 @@ def _match_lobby(step: Step, stage: Stage) -> None:
             _propose(step, stage, match)
 
 
+def _needed(session: Session, stage: Stage) -> int:
+    """The people who start together. The last matching group may be short: one refusal must not undo it."""
+    size, rest = session.design.starting_size(stage.number), len(session.roster.unseated[stage.number])
+    short = max(stage.people - 1, size / 2) < rest < size and not session.config.completed_groups
+    return rest if short else size
+
+
 def _propose(step: Step, stage: Stage, people: list[Person]) -> None:
     session = step.session
     if not session.config.ready_seconds or len(people) == 1:
@@ -82,14 +89,14 @@ def _propose(step: Step, stage: Stage, people: list[Person]) -> None:
     check = ReadyCheck(people, set(people))
     for person in people:
         person.check, person.asked = check, step.now
-        session.lobby[stage.number].pop(person, None)
+        session.roster.lobby[stage.number].pop(person, None)
         session.alarms.set(person)
     step.tell(people)
 
 
 def _is_hopeless(session: Session, stage: Stage) -> bool:
     """Whether those who have no group yet can never make one."""
-    rest, size = session.unseated[stage.number], session.design.starting_size(stage.number)
+    rest, size = session.roster.unseated[stage.number], _needed(session, stage)
     if session.completed < session.config.completed_groups:
         return False
     if len(rest) < size and _seats_filled(session, stage, list(rest)) < size:
@@ -143,7 +150,7 @@ def form(step: Step, stage: Stage, people: list[Person], stand_in: str | None = 
     numbers, by = sorted(person.number for person in people), "experimenter" if stand_in else "lab"
     if session.design.has_matching_groups:
         step.record(Gathered(step.now, numbers, stand_ins, hint, green))
-        matches.advance(step, session.matching_groups[-1], [], by)
+        matches.advance(step, session.matching_groups[-1], people, by)
     else:
         agents, rounds = [*stage.agents, *stand_ins], treatments.length(session, stage.number)
         step.record(Formed(step.now, stage.number, numbers, agents, rounds, hint, green, by))

@@ -27,8 +27,8 @@ DESERTED = ("dropout", "withdrew")  # the causes of a game's end for which its o
 
 def outcome(person: Person) -> str:
     """Of someone who has finished."""
-    last = person.games[-1] if person.games else None
-    if last and person.left in ("", "left_over") and (last.ended in DESERTED or last.match < person.match):
+    last = person.last_game
+    if last and person.left in ("", "left_over") and (last.ended in DESERTED or person.sat_out):
         return "partner_left"
     return OUTCOME_OF[person.left] if person.left else "finished"
 

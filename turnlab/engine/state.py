@@ -82,13 +82,13 @@ class Session(History):
     @property
     def completed(self) -> int:
         """The groups, or matching groups, that have played to the end with all their members."""
-        return len(self.quota.through) // self.design.matching_size
+        return len(self.roster.quota.through) // self.design.matching_size
 
     def vacancies(self) -> int:
         """How many more people to let in now."""
         if wanted := self.config.completed_groups * self.design.matching_size:
-            return max(0, wanted - len(self.quota.on_course))
-        return len(self._free)
+            return max(0, wanted - len(self.roster.quota.on_course))
+        return len(self.roster.free)
 
     def reached(self, person: Person) -> str:
         return "completed" if self.outcome(person) == "finished" else person.reached
@@ -124,8 +124,8 @@ class Session(History):
             return None
         order = list(range(1, self.config.matches + 1))
         self.random("paid", person.matching_group.number).shuffle(order)
-        had = {game.match for game in person.games} | person.lost.keys()
-        return next(match for match in order if match in had or person.left in ("withdrew", "missed"))
+        had = {game.match for game in person.games if game.stage != PRACTICE} | person.lost.keys()
+        return order[0] if person.left in ("withdrew", "missed") else min(had or order, key=order.index)
 
     @property
     def unattended(self) -> bool:

@@ -27,7 +27,7 @@ def conditions(session: Session, stage: int, people: list[Person]) -> Cell:
         return order(block)[place]
     # A group that falls apart no longer counts, so its conditions are dealt again.
     size = design.matching_size - config.newcomers
-    dealt = {cell: session.quota.by_cell[cell] // size for cell in cells}
+    dealt = {cell: session.roster.quota.by_cell[cell] // size for cell in cells}
     return min(order(min(dealt.values())), key=dealt.__getitem__)
 
 

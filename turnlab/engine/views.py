@@ -59,7 +59,7 @@ def _waiting(session: Session, person: Person, now: float) -> View:
         "confirmed": person.check and not asked,
         "returned": person.returned and not person.check,
         "may_leave": leaving.may_give_up(session, person),
-        "sitting_out": person.match and person.games[-1].match < person.match,
+        "sitting_out": person.sat_out,
     }
     shown: View = {"phase": "ready" if asked else "lobby"} | {name: True for name in flags if flags[name]}
     # In a later stage the lobby's limit counts only once the earlier games are over, so it is not promised.
@@ -68,7 +68,7 @@ def _waiting(session: Session, person: Person, now: float) -> View:
 
 
 def _after_game(session: Session, group: Group, person: Person, now: float) -> View:
-    deserted = group.ended in outcomes.DESERTED or group.match < person.match
+    deserted = group.ended in outcomes.DESERTED or person.sat_out
     cause = "dropout" if deserted else group.ended or "complete"
     shown: View = {"phase": "over", "cause": cause, "round": group.round - 1}
     if group.matching_group and session.config.matches > 1:
