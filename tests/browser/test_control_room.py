@@ -30,7 +30,7 @@ def test_the_experimenter_watches_and_steps_in(server, open_seat, admin):
     expect(group).to_contain_text(LABEL)
     assert_accessible(admin, "#control")
 
-    admin.click("#pause-all")
+    admin.click("text=Pause everyone")
     first.shows("paused")
     first.page.keyboard.press("2")
     admin.click("text=Resume everyone")
@@ -65,6 +65,6 @@ def test_the_experimenter_watches_and_steps_in(server, open_seat, admin):
     admin.goto(admin.locator("text=Payments and receipts").evaluate("link => link.href"))
     admin.fill("[name=round_up]", "0.5")
     admin.click("text=Apply")
-    expect(admin.locator("tbody tr").first).to_contain_text(f"{LABEL}{session.code}-p1finished27005.275.50")
+    expect(admin.locator("tbody tr").first).to_contain_text(f"{LABEL}{session.code}-p1Finished27005.275.50")
     admin.click("text=Receipts")
     expect(admin.locator(".receipt").first).to_contain_text("I have received 5.50")

@@ -8,14 +8,15 @@ import pytest
 from analysis import InputError
 from tests.support.room import Room
 from turnlab.control import archive
-from turnlab.control.overview import Attendee, Overview
+from turnlab.control.attendee import Attendee
+from turnlab.control.overview import Overview
 from turnlab.control.payments import PaymentList
 from turnlab.engine.events import Goodbye, Leave, Reconfigure
 
 
 def attendees(*labels):
     return {
-        number: Attendee(label or "", label is not None, "Quiz")
+        number: Attendee(number, label or "", label is not None, "Quiz")
         for number, label in enumerate(labels, start=1)
     }
 
@@ -80,7 +81,7 @@ def test_the_archive_has_what_was_shown_and_its_checksums():
     }
     shown = packed.read("instructions-stage-2-newcomers.html").decode()
     assert all(
-        part in shown for part in ("5,00", "für den zweiten Teil", "situationsabhängigen", "<td>600</td>")
+        part in shown for part in ("5,00", "für den zweiten Teil", "situationsabhängigen", ">600</td>")
     )
     assert json.loads(packed.read("settings.json"))["participation_fee"] == 9
 
@@ -88,5 +89,7 @@ def test_the_archive_has_what_was_shown_and_its_checksums():
 def test_nobody_counts_as_finished_before_their_questionnaire_is_in():
     room = Room(4, rounds=1).arrive().play("1212")
     pages = dict(enumerate(["Play", "Questionnaire", "Pay", "OwnSurvey"], start=1))
-    status = Overview().of(room.session, {k: Attendee("", True, page) for k, page in pages.items()}, room.now)
+    status = Overview().of(
+        room.session, {k: Attendee(k, "", True, page) for k, page in pages.items()}, room.now
+    )
     assert [person["state"] for person in status["people"]] == ["reading", "reading", "finished", "finished"]

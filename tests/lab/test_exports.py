@@ -4,8 +4,8 @@ import pytest
 
 import analysis
 from tests.support.room import Room
-from turnlab.engine.events import HandOver, Hello
-from turnlab.exports import decisions, spreadsheet
+from turnlab.engine.events import Admit, HandOver, Hello, Leave, Reach, Seen
+from turnlab.exports import decisions, people, spreadsheet
 
 
 @pytest.mark.parametrize("code", ["12345678", "123e4567", "12mar345", "sept2005"])
@@ -54,3 +54,28 @@ def test_analysis_reads_stages_flags_and_guidance_from_the_export(tmp_path):
     assert list(data.decisions["chosen_by"]).count("agent") == 1
     assert data.decisions["charge"].sum() == sum(row["charge"] for row in room.rows() if not row["practice"])
     assert any("ractice" in sentence for sentence in data.left_out)
+
+
+def test_the_people_table_and_the_funnel_count_each_step():
+    room = Room(6, rounds=2, grouping="arrival")
+    for number in range(1, 6):
+        room.do(Admit(number))
+    room.do(Leave(3, "declined"))
+    room.do(Reach(4, "consented"))
+    room.do(Seen(4, reloads=2, hidden_seconds=7.5))
+    room.arrive(1)
+    room.wait(1)
+    room.arrive(2).play("12", "12", people=[1, 2])
+
+    header, *rows = people.rows([room.session])
+    shown = ("outcome", "reached", "rounds", "waited_seconds", "reloads", "hidden_seconds")
+    assert [
+        (*(row[header.index(name)] for name in shown), str(row[header.index("pay")])) for row in rows
+    ] == [
+        ("finished", "completed", 2, 1, 0, 0, "5.06"),
+        ("finished", "completed", 2, 0, 0, 0, "5.00"),
+        ("declined", "arrived", 0, 0, 0, 0, "5.00"),
+        ("", "consented", 0, 0, 2, 7.5, "5.00"),
+        ("", "arrived", 0, 0, 0, 0, "0.00"),
+    ]
+    assert people.funnel(room.session) == {"hint+green": [5, 3, 2, 2, 2]}

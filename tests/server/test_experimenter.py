@@ -76,6 +76,12 @@ def test_a_deleted_session_stops_and_disturbs_no_other(any_lab):
     gone, kept = any_lab.create(intro=False), any_lab.create(intro=False)
     stale, tabs = seated(gone), seated(kept)
     play(stale, (1, 1))
+    with Socket(any_lab, "/delete_sessions", any_lab.admin()) as socket:
+        socket.send([gone.code])
+        assert "is running for P1 and P2" in socket.receive()["error"]
+    assert gone.act("end_session").ok
+    for tab in stale:
+        tab.finish()
 
     delete(gone)
 

@@ -12,16 +12,35 @@ from otree.session import SessionConfig
 from otree.templating import filters, ibis_loader, template
 from otree.views import admin
 
+from turnlab.arrival.visitor import panel_link
+from turnlab.bridge import currency, deletion
 from turnlab.bridge.creation import app_of
+from turnlab.bridge.runtime import runtime
 from turnlab.config import FIELDS
 from turnlab.exports import spreadsheet
 from turnlab.presets import APPS, app_folder, one_group
+from turnlab.setup_form.summary import untranslated
+from turnlab.storage import personal
 
 _PACKAGE = Path(__file__).parents[1]
+_SAFEGUARDS = """<link rel="stylesheet" href="{% static 'turnlab/admin.css' %}">
+<script src="{% static 'turnlab/ask.js' %}"></script>
+<script src="{% static 'turnlab/safeguards.js' %}"></script>"""
 TEMPLATE_EDITS = {
-    "otree/SessionPayments.html": [('{{ p.label || "" }}', "{{ p.label|text }}")],
-    "otree/Sessions.html": [("{{ s.label }}", "{{ s.label|text }}")],
-    "otree/Session.html": [("> Report</a>", "> Control room</a>")],
+    "otree/BaseAdminAll.html": [("</head>", f"{_SAFEGUARDS}</head>")],
+    "otree/SessionPayments.html": [
+        ('{{ p.label || "" }}', "{{ p.label|text }}"),
+        ("{{ session.config.name }}", "{{ session.config.name|text }}"),
+    ],
+    "otree/Sessions.html": [
+        ("{{ s.label }}", "{{ s.label|text }}"),
+        ("{{ s.config.name }}", "{{ s.config.name|text }}"),
+    ],
+    "otree/Session.html": [
+        ("> Report</a>", "> Control room</a>"),
+        ("{{ session.config.display_name }}", "{{ session.config.display_name|text }}"),
+    ],
+    "otree/SessionEditProperties.html": [("<button>Save", '<button id="save-properties">Save')],
     "otree/ServerCheck.html": [
         (
             "You have the latest version of oTree (",
@@ -44,6 +63,12 @@ TEMPLATE_EDITS = {
         )
     ],
     "otree/includes/CreateSessionForm.html": [
+        (
+            '<form id="form">',
+            '{% if view.request|wants_our_form %}{% include "turnlab/setup.html" %}'
+            '{% else %}<form id="form">',
+        ),
+        ("</script>", "</script>{% endif %}"),
         ("Must be a multiple of {{ config.get_lcm() }}", "{{ config|seating }}"),
         ("'<pre>' + data.traceback + '</pre>'", "$('<pre class=\"m-0\">').text(data.traceback.trim())"),
     ],
@@ -66,6 +91,12 @@ def install() -> None:
     static_files_app.all_directories.append(str(_PACKAGE / "static"))
     filters.register("text")(lambda value: "" if value is None else escape(str(value)))
     filters.register("seating")(_seating)
+    filters.register("wants_our_form")(lambda request: not {"plain", "is_mturk"} & set(request.query_params))
+    filters.register("notices")(lambda session: untranslated(runtime.lab.session(session.code).opened))
+    filters.register("has_panel")(_has_panel)
+    filters.register("panel_link")(_panel_link)
+    currency.install()
+    deletion.install()
     template.Template.__init__ = _compile_edited
     export.get_rows_for_monitor = _escaped_monitor_rows
     export.csv = SimpleNamespace(writer=_spreadsheet_writer)
@@ -89,6 +120,17 @@ def _spreadsheet_writer(file: Any) -> SimpleNamespace:
 
 def _escaped_monitor_rows(participants: Any) -> list[dict[str, Any]]:
     return [row | {"label": row["label"] and escape(row["label"])} for row in _monitor_rows(participants)]
+
+
+def _has_panel(otree_session: Any) -> bool:
+    session = runtime.lab.session(otree_session.code)
+    ids = personal.read(runtime.lab.database, session.code, "id")
+    return bool(session.unattended or session.design.completion_url or ids)
+
+
+def _panel_link(otree_session: Any, request: Any) -> str:
+    join = request.url_for("SessionWideLink", anonymous_code=otree_session._anonymous_code)
+    return panel_link(join, runtime.lab.session(otree_session.code).config)
 
 
 def _seating(config: Any) -> str:

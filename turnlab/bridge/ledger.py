@@ -1,11 +1,14 @@
-"""Copy pay from the log into oTree's own fields, before anything of oTree's shows them."""
+"""Keep oTree's own figures of money equal to the log's, and tell the log what other apps have paid."""
 
 from collections.abc import Callable
+from decimal import Decimal
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 from otree import common, export
 from otree.api import Currency
-from otree.database import db
+from otree.database import db, session_scope
 from otree.models import Participant, Session
 from otree.views import admin, rest
 
@@ -14,19 +17,22 @@ from turnlab.bridge.api import handle_now
 from turnlab.bridge.creation import app_of
 from turnlab.bridge.runtime import runtime
 from turnlab.config import checked
-from turnlab.engine.events import Reconfigure
+from turnlab.control.payments import in_words
+from turnlab.engine import state
+from turnlab.engine.events import Earn, Reconfigure
 from turnlab.exports.spreadsheet import group_id, player_id
 from turnlab.storage import log
 
 _SETTLED = "turnlab_settled"  # in session.vars: the length of the log when it was last copied
 _edit_properties = admin.SessionEditProperties.form_valid
+_payments_tab = admin.SessionPayments.vars_for_template
 
 
 def install() -> None:
     def from_path(view: Any, *_: Any, **__: Any) -> str:
         return str(view.request.path_params["code"])
 
-    _settle_before(admin.SessionPayments, "vars_for_template", from_path)
+    admin.SessionPayments.vars_for_template = _payments_as_owed
     _settle_before(rest.RESTGetSessionInfo, "post", from_path)
     _settle_before(rest.RESTGetSessionInfoLegacy, "get", from_path)
     _settle_before(export, "get_rows_for_data_tab", lambda session: session.code)
@@ -37,31 +43,61 @@ def install() -> None:
     admin.SessionEditPropertiesForm.real_world_currency_per_point.kwargs["places"] = None
 
 
+def settled(code: str) -> state.Session:
+    """The session with other apps' money in it, for a caller who holds the lock outside oTree's requests."""
+    session = runtime.lab.session(code)
+    with session_scope():
+        _take_in_other_apps(Session.objects_get(code=code))
+    return session
+
+
 def settle(otree_session: Any, only: Any = None) -> None:
     """For all participants, or for `only` while others still play."""
     if not (app := app_of(otree_session.config)):
         return
+    _take_in_other_apps(otree_session, only)
     session = runtime.lab.session(otree_session.code)
     if _settled_length(otree_session) == session.length:
         return
     # Settling a finished session now spares a later export from reading its whole log under the lock.
     if not only or all(map(session.has_finished, session.people.values())):
         only, otree_session.vars[_SETTLED] = None, session.length
-    tariff, model = session.tariff, common.get_models_module(app).Player
-    players = db.query(model, Participant).join(Participant).filter(model.session_id == otree_session.id)
-    for player, participant in players.filter(Participant.id == only.id) if only else players:
-        person = session.people[participant.id_in_session]
-        group = person.groups.get(player.round_number)
+    for player, participant in _players(app, otree_session, only):
+        if not (person := session.people.get(participant.id_in_session)):
+            continue
+        pay, group = session.pay(person), person.groups.get(player.round_number)
         player.export_player = player_id(session.code, person.number)
         player.export_group = group and group_id(session.code, group)
-        player.session_points = float(person.points)
+        player.session_points = float(pay.points)
         if player.round_number == 1:
-            # The bonus is rounded once, so it is not split over stages. oTree's setter would commit.
-            bonus = Currency(tariff.bonus(person.points))
-            participant.payoff += bonus - player._payoff
-            player._payoff = bonus
+            # oTree adds the fee and the other apps' payoffs for everyone, so an outcome without them takes
+            # them off again. The amount is rounded once, and not split over stages.
+            fee = session.tariff.show_up_fee if session.outcome(person) else pay.fee
+            ours = Currency(pay.total - fee - person.other)
+            participant.payoff += ours - player._payoff
+            player._payoff = ours  # oTree's setter would commit
             finished = session.has_finished(person)
             participant.status = person.left or ("finished" if finished else participant.status)
+
+
+def _players(app: str, otree_session: Any, only: Any) -> Any:
+    model = common.get_models_module(app).Player
+    players = db.query(model, Participant).join(Participant).filter(model.session_id == otree_session.id)
+    return players.filter(Participant.id == only.id) if only else players
+
+
+def _take_in_other_apps(otree_session: Any, only: Any = None) -> None:
+    if len(otree_session.config["app_sequence"]) == 1 or not (app := app_of(otree_session.config)):
+        return
+    people = runtime.lab.session(code := otree_session.code).people
+    earned = {
+        participant.id_in_session: Decimal(participant.payoff) - Decimal(player._payoff)
+        for player, participant in _players(app, otree_session, only)
+        if player.round_number == 1
+    }
+    for number, amount in earned.items():
+        if number in people and amount != people[number].other:
+            handle_now(code, Earn(number, amount))
 
 
 def _settled_length(otree_session: Any) -> Any:
@@ -70,10 +106,10 @@ def _settled_length(otree_session: Any) -> Any:
 
 
 def _settle_changed(code: str | None) -> None:
-    """One session, or all. Only those that were played since the last time are read from the log."""
+    """One session, or all. Of all, only those that were played since the last time are read from the log."""
     lengths = log.lengths(runtime.lab.database)
     for session in Session.objects_filter(code=code) if code else db.query(Session):
-        if _settled_length(session) != lengths.get(session.code):
+        if code or _settled_length(session) != lengths.get(session.code):
             settle(session)
 
 
@@ -85,6 +121,36 @@ def _settle_before(owner: Any, name: str, session_code: Callable[..., str | None
         return original(*args, **kwargs)
 
     setattr(owner, name, settled_first)
+
+
+def _payments_as_owed(view: Any) -> Any:
+    """oTree's tab would count the fee for every seat, even for one that nobody took."""
+    if not app_of(view.session.config):
+        return _payments_tab(view)
+    settle(view.session)
+    session, rows, totals = runtime.lab.session(view.session.code), [], []
+    for participant in view.session.get_participants():
+        if not (person := session.people.get(participant.id_in_session)):
+            continue
+        pay = session.pay(person)
+        total, bonus = (pay.total, pay.total - pay.fee) if participant.visited else (Decimal(), Decimal())
+        totals += [total] * participant.visited
+        rows.append(
+            SimpleNamespace(
+                code=participant.code,
+                label=participant.label,
+                current_page_=participant.current_page_,
+                status=in_words(session, person) if participant.visited else "Did not come",
+                payoff_in_real_world_currency=partial(Currency, bonus),
+                payoff_plus_participation_fee=partial(Currency, total),
+            )
+        )
+    return {
+        "participants": rows,
+        "total_payments": Currency(sum(totals)),
+        "mean_payment": Currency(sum(totals, Decimal()) / max(len(totals), 1)),
+        "participation_fee": Currency(session.tariff.show_up_fee),
+    }
 
 
 def _reprice(view: Any, form: Any) -> Any:

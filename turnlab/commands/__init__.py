@@ -12,7 +12,7 @@ from analysis.errors import InputError
 
 # Each name is a module here, and the function in it.
 _COMMANDS = {
-    "Run an experiment": ("serve", "rehearse", "translate", "export", "backup", "forget"),
+    "Run an experiment": ("serve", "rehearse", "translate", "export", "paid", "backup", "forget"),
     "Analyse data": ("analyze", "fit"),
     "Explore the model": ("game", "simulate", "reproduce", "power"),
 }

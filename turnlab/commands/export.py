@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from analysis.errors import InputError
 from turnlab.commands._study import DEFAULT_STUDY, StudyFolder
 
 
@@ -16,9 +17,48 @@ def export(
         bool,
         typer.Option("--events", help="Write arrivals, drop-outs and the experimenter's actions instead."),
     ] = False,
+    people: Annotated[
+        bool, typer.Option("--people", help="Write each person's outcome, waiting time and pay instead.")
+    ] = False,
+    questionnaire: Annotated[
+        bool, typer.Option("--questionnaire", help="Write each person's answers instead.")
+    ] = False,
+    bonuses: Annotated[
+        bool, typer.Option("--bonuses", help="Write the bonuses that are still due, as a panel takes them.")
+    ] = False,
 ) -> None:
     """Write a row for each player and round. It works while the server runs, and when it is down."""
-    import turnlab
+    from turnlab.exports import spreadsheet, tables
+    from turnlab.storage.study import Study
 
-    count = turnlab.export(out, study=folder, sessions=session or (), events=events)
+    flags = {"events": events, "people": people, "questionnaire": questionnaire, "bonuses": bonuses}
+    if len(wanted := [name for name, given in flags.items() if given]) > 1:
+        raise InputError(f"A file holds one table, so give only one of --{' and --'.join(wanted)}.")
+    if bonuses:
+        _bonuses(out, folder, session or [])
+        return
+    with Study(folder).reading() as database:
+        count = spreadsheet.save(
+            tables.rows(database, wanted[0] if wanted else "decisions", session or ()), out
+        )
     print(f"Wrote {count:,} rows to {out}." + ("" if count else " Nothing has been played yet."))
+
+
+def _bonuses(out: Path, folder: Path, codes: list[str]) -> None:
+    from analysis.wording import counted
+    from turnlab.exports import bonuses, sessions, spreadsheet
+    from turnlab.storage.study import Study
+
+    with Study(folder).reading() as database:
+        due = bonuses.BonusList(database, sessions.replayed(database, sessions.chosen(database, codes)))
+    spreadsheet.save(due.rows(), out)
+    if amounts := due.amounts:
+        total = f"{sum(amounts.values())} {min(due.currencies)}"
+        print(f"Wrote {counted(len(amounts), 'payment')} to {out}, {total} in all.")
+        print(f"A list that is sent twice is paid twice. Once you have sent it, run: turnlab paid {out}")
+    else:
+        print(f"No bonus is due to anyone with a panel id, so {out} is empty.")
+    if due.unfinished:
+        print(
+            f"Left out until their pay is final: {counted(due.unfinished, 'participant')} still taking part."
+        )

@@ -9,24 +9,26 @@ import numpy as np
 
 from analysis.measures.cooperation import KINDS, persistent_cooperation
 from analysis.play import Play
+from turnlab.control.attendee import Attendee
+from turnlab.control.payments import in_words
 from turnlab.design import PRACTICE
-from turnlab.engine import matching
+from turnlab.engine import leaving
 from turnlab.engine.group import Group, Person
 from turnlab.engine.state import Session
+from turnlab.exports import people
 from turnlab.exports.decisions import treatment
 
 STRIP_ROUNDS = 30
 _PACE_ROUNDS = 20
 _SLOW_SECONDS = 10  # a seat holds its group up after this long, if that is also well beyond the group's pace
+_PAY_IN_WORDS = {
+    "earned": "the show-up fee and any points",
+    "fee": "only the show-up fee",
+    "bonus": "any points, but no show-up fee",
+    "nothing": "no pay",
+}
+_STUCK_ERRORS, _STUCK_SECONDS = 2, 240  # in the quiz
 _MEASURED_A_LOOK = 12  # groups whose cooperation is measured anew, so that a look at a full hall is cheap
-
-
-class Attendee(NamedTuple):
-    """What oTree knows of a participant."""
-
-    label: str
-    came: bool
-    page: str
 
 
 class _Verdict(NamedTuple):
@@ -40,16 +42,32 @@ class Overview:
         self._verdicts: WeakKeyDictionary[Group, _Verdict] = WeakKeyDictionary()
 
     def of(self, session: Session, attendees: dict[int, Attendee], now: float) -> dict[str, Any]:
-        groups = [group for group in session.groups if group.stage != PRACTICE]
+        config = session.config
+        # Of several matches, only those that are somebody's latest.
+        groups = [
+            group
+            for group in session.groups
+            if group.stage != PRACTICE
+            and any(seat.person and seat.person.groups[group.stage] is group for seat in group.seats)
+        ]
         stalest = sorted(groups, key=lambda group: self._verdict(group).rounds - len(group.history))
         for group in stalest[:_MEASURED_A_LOOK]:
             self._measure(group)
         return {
             "paused": session.paused,
+            "held": session.held,
+            "intro": config.intro,
             "stages": len(session.design.stages),
+            "matches": config.matches,
+            "agents": config.tell_agents,
+            "sent_home_with": _PAY_IN_WORDS[config.turned_away_pay],
+            "completed": [session.completed, config.completed_groups],
+            "funnel": people.funnel(session),
+            "said": [{"person": said.person, "text": said.text} for said in session.said[-3:]],
             "groups": [self._group(session, group, now) for group in groups],
             "people": [
-                _person(session, person, attendees[person.number], now) for person in session.people.values()
+                _person(session, person, attendees.get(number) or Attendee(number, "", False, ""), now)
+                for number, person in session.people.items()
             ],
         }
 
@@ -73,6 +91,7 @@ class Overview:
             "index": group.index,
             "number": group.number,
             "stage": group.stage,
+            "match": group.match,
             "treatment": treatment(session, group),
             "state": group.status if group.over or running else "paused",
             "paused": group.paused,
@@ -107,7 +126,7 @@ def _pace(group: Group) -> float | None:
 
 
 def _person(session: Session, person: Person, attendee: Attendee, now: float) -> dict[str, Any]:
-    stage, group = matching.waiting_for(person), person.playing
+    stage, group = person.waiting, person.playing
     if person.left:
         state = person.left
     elif session.has_finished(person):
@@ -115,13 +134,30 @@ def _person(session: Session, person: Person, attendee: Attendee, now: float) ->
         state = "reading" if attendee.page in ("Play", "Questionnaire") else "finished"
     elif group:
         state = "practice" if group.stage == PRACTICE else "playing"
+    elif session.is_between_matches(person):
+        state = "between"
     else:
         state = "waiting" if stage else "reading" if attendee.came else "absent"
+    may_dismiss = leaving.can_go_home(session, person)
+    in_quiz = state == "reading" and attendee.page == "Quiz"
     return {
         "number": person.number,
-        **attendee._asdict(),
+        "label": attendee.label,
+        "came": attendee.came,
+        "page": attendee.page,
         "state": state,
+        "outcome": in_words(session, person) if session.outcome(person) else "",
         "connected": person.present,
         "waited": now - person.arrived[stage] if stage else None,
-        "may_dismiss": matching.can_go_home(session, person),
+        "calling": None if person.calling is None else now - person.calling,
+        "quiz_errors": person.quiz_errors,
+        "stuck": in_quiz
+        and (person.quiz_errors >= _STUCK_ERRORS or now - attendee.asked_at > _STUCK_SECONDS),
+        "gathered": person.matching_group is not None,
+        "may_dismiss": may_dismiss,
+        "partners": [
+            other.number
+            for other in (session.planned_with(person) if may_dismiss and not person.matching_group else ())
+            if other is not person and leaving.can_go_home(session, other)
+        ],
     }

@@ -1,17 +1,30 @@
 """Who is owed what, in the order of their seats."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from analysis.errors import InputError
 from analysis.games import format_number
-from turnlab.control.overview import Attendee
+from turnlab.control.attendee import Attendee, seat_order
+from turnlab.engine.group import Person
 from turnlab.engine.state import Session
 from turnlab.exports.spreadsheet import Row, player_id
 from turnlab.pay import round_up
 from turnlab.wording import Wording
+
+OUTCOME_IN_WORDS = {
+    "": "Not finished",
+    "finished": "Finished",
+    "declined": "Did not consent",
+    "failed_quiz": "Did not pass the quiz",
+    "no_partner": "Found no partner",
+    "partner_left": "Lost their partner",
+    "withdrew": "Chose to stop",
+    "timed_out": "Stopped answering",
+    "turned_away": "Was turned away",
+}
+_CAUSE_IN_WORDS = {"dismissed": "Sent home by the host", "replaced": "Replaced by an agent"}
 
 
 class Payment(NamedTuple):
@@ -21,50 +34,75 @@ class Payment(NamedTuple):
     points: Decimal
     pay: Decimal
     cash: Decimal
+    currency: str
+    outcome: str
+    parts: str  # of the pay, if it has more than the fee and the points
+    private: list[str]
+
+
+def in_words(session: Session, person: Person) -> str:
+    if words := _CAUSE_IN_WORDS.get(person.left):
+        return words
+    if not session.outcome(person) and not session.pay(person).total and not person.has_reached("consented"):
+        return "Only opened a page"
+    return OUTCOME_IN_WORDS[session.outcome(person)]
 
 
 class PaymentList:
-    """Leaves out those who never opened their link. `step` is the coin to round up to, as text."""
+    """Leaves out those who never opened their link. `step` is the coin to round up to, as text.
 
-    def __init__(self, session: Session, attendees: dict[int, Attendee], step: str = "") -> None:
+    `private` holds the answers that appear nowhere else: by question, and then by participant number.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        attendees: dict[int, Attendee],
+        step: str = "",
+        private: Mapping[str, Mapping[int, str]] | None = None,
+    ) -> None:
         self.code, self.currency = session.code, session.opened.currency
-        self.language = session.config.language
         self.step = _coin(step, session.opened.places)
-        self._words = Wording(session.opened)
-        self.t = self._words.sections()
-        self.payments = []
-        for person in session.people.values():
-            if (attendee := attendees[person.number]).came:
-                done = session.has_finished(person)
-                pay = session.tariff.pay(person.points)
-                self.payments.append(
-                    Payment(
-                        seat=attendee.label or f"P{person.number}",
-                        player=player_id(session.code, person.number),
-                        status=person.left or ("finished" if done else "not finished"),
-                        points=Decimal(format_number(person.points)),
-                        pay=pay,
-                        cash=round_up(pay, self.step),
-                    )
-                )
-        self.payments.sort(
-            key=lambda payment: re.sub(r"\d+", lambda digits: digits[0].zfill(100), payment.seat)
-        )
+        self.words = Wording(session.opened)
+        self.t = self.words.sections()
+        self._private = private or {}
+        self.questions = list(self._private)
+        came = [each for each in attendees.values() if each.came and each.number in session.people]
+        came.sort(key=lambda attendee: seat_order(attendee.seat))
+        self.payments = [self._payment(session, attendee) for attendee in came]
         self.absent = len(session.people) - len(self.payments)
         self.unfinished = sum(payment.status == "not finished" for payment in self.payments)
         self.pay = sum(payment.pay for payment in self.payments)
         self.cash = sum(payment.cash for payment in self.payments)
 
+    def _payment(self, session: Session, attendee: Attendee) -> Payment:
+        person = session.people[attendee.number]
+        pay = session.pay(person)
+        extras = {"waiting": pay.waiting, "lost rounds": pay.compensation, "other apps": pay.other}
+        return Payment(
+            seat=attendee.seat,
+            player=player_id(session.code, person.number),
+            status=person.left or ("finished" if session.has_finished(person) else "not finished"),
+            points=Decimal(format_number(pay.points)),
+            pay=pay.total,
+            cash=round_up(pay.total, self.step),
+            currency=self.currency,
+            outcome=in_words(session, person),
+            parts=", ".join(f"{amount} for {name}" for name, amount in extras.items() if amount),
+            private=[answers.get(person.number, "") for answers in self._private.values()],
+        )
+
     def receipts(self) -> list[tuple[str, str]]:
-        """Each seat, and the receipt's sentence as HTML."""
+        """Each seat that is owed something, and the receipt's sentence as HTML."""
         return [
-            (each.seat, self._words.html("receipt.text", money=self._words.money(each.cash)))
+            (each.seat, self.words.html("receipt.text", money=self.words.money(each.cash)))
             for each in self.payments
+            if each.cash
         ]
 
     def rows(self) -> Iterator[Row]:
-        yield (*Payment._fields, "currency")
-        yield from ((*payment, self.currency) for payment in self.payments)
+        yield (*Payment._fields[:-2], *self.questions)
+        yield from ((*payment[:-2], *payment.private) for payment in self.payments)
 
 
 def _coin(text: str, places: int) -> Decimal:

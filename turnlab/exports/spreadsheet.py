@@ -8,22 +8,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any, TextIO
 
-from analysis.errors import InputError
+from analysis.output.files import as_text, writing_csv
 from turnlab.engine.group import Group
 
 EXPORT_VERSION = 1
 Row = Sequence[Any]
-_NOT_CSV = (".sqlite3", ".json", ".py", ".toml", ".xlsx", ".xls")
 _MONTHS = "jan|feb|mar|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez"
 _NUMBER_OR_DATE = re.compile(rf"\d+(e\d+)?|\d*({_MONTHS})[a-z]*\d*")
-
-
-def as_text(value: Any) -> Any:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    risky = isinstance(value, str) and (
-        value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r")
-    )
-    return f"'{value}" if risky else value
 
 
 def write(rows: Iterable[Row], file: TextIO) -> None:
@@ -32,18 +23,9 @@ def write(rows: Iterable[Row], file: TextIO) -> None:
 
 def save(rows: Iterable[Row], path: Path) -> int:
     """An older file is replaced only once the new one is whole. Returns the rows below the header."""
-    if path.is_dir() or path.suffix.lower().removesuffix("-wal").removesuffix("-shm") in _NOT_CSV:
-        raise InputError(
-            f"The export is a CSV file, so {path} cannot take it. Choose a name such as data.csv."
-        )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    counter, unfinished = count(), path.with_name(f"{path.name}.unfinished")
-    try:
-        with unfinished.open("w", encoding="utf-8", newline="") as file:
-            write((row for row, _ in zip(rows, counter, strict=False)), file)
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    counter = count()
+    with writing_csv(path) as file:
+        write((row for row, _ in zip(rows, counter, strict=False)), file)
     return next(counter) - 1
 
 

@@ -8,26 +8,24 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from analysis.errors import InputError
-from turnlab.engine.state import Session
-from turnlab.exports import decisions, events, spreadsheet
+from turnlab.exports import bonuses, decisions, events, people, questionnaire, sessions, spreadsheet
 from turnlab.exports.spreadsheet import Row
-from turnlab.records import Opened
-from turnlab.storage import log, versions
 from turnlab.storage.database import Database, explained
 
 
 def rows(database: Database, table: str, codes: Sequence[str] = (), app: str = "") -> Iterator[Row]:
-    """`table` is decisions or events. Without `codes`, all sessions; with `app`, only that app's."""
-    known = log.sessions(database) if versions.stored_version(database) else []
-    wanted = [code.removeprefix("session-") for code in codes]
-    for code in wanted:
-        if code not in known:
-            raise InputError(
-                f"This study has no session {code[:40]!r}. It has: {', '.join(known) or 'none'}."
-            )
-    logs = (list(log.read(database, code)) for code in known if code in wanted or not wanted)
-    ours = (each for each in logs if each and isinstance(each[0], Opened) and app in ("", each[0].app))
-    return events.rows(ours) if table == "events" else decisions.rows(map(Session.replay, ours))
+    """`table` is the name of a module here. Without `codes`, all sessions; with `app`, only that app's."""
+    chosen = sessions.chosen(database, codes, app)
+    match table:
+        case "events":
+            return events.rows(sessions.logs(database, chosen))
+        case "questionnaire":
+            return questionnaire.table(database, chosen)
+        case "people":
+            return people.rows(sessions.replayed(database, chosen))
+        case "bonuses":
+            return bonuses.BonusList(database, sessions.replayed(database, chosen)).rows()
+    return decisions.rows(sessions.replayed(database, chosen))
 
 
 def _main(table: str, app: str, *codes: str) -> None:

@@ -25,6 +25,13 @@ _TABLES = (
         name VARCHAR(200) NOT NULL,
         value TEXT NOT NULL,
         PRIMARY KEY (session, person, kind, name))""",
+    """CREATE TABLE IF NOT EXISTS turnlab_payouts (
+        list INTEGER NOT NULL,
+        at DOUBLE PRECISION NOT NULL,
+        session VARCHAR(16) NOT NULL REFERENCES otree_session (code) ON DELETE CASCADE,
+        person INTEGER NOT NULL,
+        amount TEXT NOT NULL,
+        PRIMARY KEY (list, session, person))""",
     "CREATE TABLE IF NOT EXISTS turnlab_designs (name VARCHAR(100) PRIMARY KEY, config TEXT NOT NULL)",
 )
 

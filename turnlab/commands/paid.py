@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis.errors import InputError
+from turnlab.commands._study import DEFAULT_STUDY, StudyFolder
+
+
+def paid(
+    file: Annotated[
+        Path | None, typer.Argument(help="The list from export --bonuses that you sent to the panel.")
+    ] = None,
+    folder: StudyFolder = DEFAULT_STUDY,
+    undo: Annotated[
+        bool, typer.Option("--undo", help="Take back the last marking, so that its bonuses are due again.")
+    ] = False,
+) -> None:
+    """Mark a list of bonuses as paid, so that later lists hold only the rest."""
+    from analysis.wording import counted
+    from turnlab.exports import bonuses, sessions
+    from turnlab.storage.study import Study
+
+    if undo == (file is not None):
+        raise InputError(
+            "Name the list that you sent, as in: turnlab paid bonuses.csv. Or give --undo alone."
+        )
+    with Study(folder).reading() as database:
+        if file is None:
+            print(f"The last list counts as unpaid again: {bonuses.take_back(database)}.")
+            return
+        sent = bonuses.read(file.read_bytes())
+        due = bonuses.BonusList(database, sessions.replayed(database, sessions.chosen(database)))
+        print(f"Marked {counted(len(sent), 'payment')} as paid, {due.mark_paid(sent)} in all.")
