@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.games import Game
 from analysis.play import CHOSEN_BY, Play
+from analysis.schedule import Schedule
 
 Mask = NDArray[np.bool_]
 Counts = NDArray[np.int64]
@@ -65,6 +66,24 @@ def facts_of(game: Game) -> Facts:
     return Facts(game.table(), sign, favoured, np.isin(np.arange(size), game.optima), winners == {1})
 
 
+class Rules:
+    """The games of a schedule's first `rounds`, and what holds of all of them."""
+
+    def __init__(self, schedule: Schedule, rounds: int) -> None:
+        self.players, self.rounds, self.index = schedule.players, rounds, schedule.index(rounds)
+        # Games are numbered by first use, so these are the ones that were reached.
+        self.games = schedule.games[: int(self.index.max(initial=0)) + 1]
+        self.facts = [facts_of(game) for game in self.games]
+        half, odd = divmod(self.players, 2)
+        self.splits_in_half = not odd and all(facts.optimal[half] for facts in self.facts)
+        self.has_better_side = any(facts.favoured.any() for facts in self.facts)
+        # The optimum always has one player alone on the better-paid side.
+        self.has_single_winner = all(facts.single_winner for facts in self.facts)
+
+
+rules_of = lru_cache(maxsize=32)(Rules)
+
+
 class Board:
     """Some groups of a play. Players' arrays are [player, group, round], the group's [group, round]."""
 
@@ -73,11 +92,9 @@ class Board:
         self.players, self.rounds = play.players, play.rounds
         self.one: Mask = self.arranged(play.choices) == 1
         self._include_automatic = include_automatic
-        index = play.schedule.index(play.rounds)
-        # Games are numbered by first use, so these are the ones that were reached.
-        self.games = play.schedule.games[: int(index.max(initial=0)) + 1]
-        self._tables = [facts_of(game) for game in self.games]
-        self._game_offset = index * (self.players + 1)
+        self.rules = rules_of(play.schedule, play.rounds)
+        self.games, self._tables = self.rules.games, self.rules.facts
+        self._game_offset = self.rules.index * (self.players + 1)
 
     def arranged(self, values: NDArray[np.generic]) -> NDArray[Any]:
         """These groups' part of an array shaped like `Play.choices`."""
@@ -125,19 +142,6 @@ class Board:
     def favoured(self) -> Mask:
         """On the better-paid side in an optimal round."""
         return np.asarray(self._look_up([tables.favoured for tables in self._tables]), np.bool_)
-
-    @property
-    def splits_in_half(self) -> bool:
-        return all(self.players / 2 in game.optima for game in self.games)
-
-    @property
-    def has_better_side(self) -> bool:
-        return any(tables.favoured.any() for tables in self._tables)
-
-    @property
-    def has_single_winner(self) -> bool:
-        """Whether the optimum always has one player alone on the better-paid side."""
-        return all(tables.single_winner for tables in self._tables)
 
     @cached_property
     def _state(self) -> NDArray[np.intp]:

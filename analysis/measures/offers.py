@@ -35,7 +35,7 @@ def offers(board: Board) -> Offers:
     by_round = np.pad(made, ((0, 0), (0, 0), (1, 0)))
     first = by_round.any(axis=0).argmax(axis=1)
     mover = by_round[:, np.arange(len(first)), first].argmax(axis=0)
-    unit = 1.0 if board.has_better_side else np.nan
+    unit = 1.0 if board.rules.has_better_side else np.nan
     person = np.where(board.counted.any(axis=-1), unit, np.nan)
     return Offers(
         made=count(made).sum(axis=0) * unit,

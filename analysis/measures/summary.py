@@ -9,13 +9,17 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.measures.board import Board, Counts, Floats, Mask, boards, count, mean_of_known, ratio
-from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion, judge
+from analysis.measures.board import Counts, Floats, Mask, Rules, boards, mean_of_known, ratio, rules_of
+from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.measures.endings import Endings, endings
 from analysis.measures.offers import Offers, offers
+from analysis.measures.tallies import Tallies, steps_to, tally
 from analysis.play import Play
 
-PAYOFF_SPAN = 50
+MOST_PLAYERS_IN_BITS = 62  # a round's choices must fit in one word
+# Decisions. The first use compiles for some seconds, which a report on a single study should not wait for.
+_COMPILED_FROM = 1 << 23
+_PACKED_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,82 +59,103 @@ class Summary:
         return mean_of_known(getattr(self, name), axis=1)
 
 
+Measured = tuple[Summary, Endings, Offers]
+
+
 def summarise(
     play: Play, criterion: Criterion = DEFAULT_CRITERION, *, include_automatic: bool = False
 ) -> Summary:
     """Players' measures leave out choices by timeouts and agents; a group's describe all that happened."""
+    if _worth_compiling(play):
+        return measure_play(play, criterion)[0]
     return Summary.concatenate(
-        _summarise(board, criterion) for board in boards(play, include_automatic=include_automatic)
+        summary_of(tally(board, criterion), board.rules)
+        for board in boards(play, include_automatic=include_automatic)
     )
 
 
 def measure_play(
     play: Play, criterion: Criterion = DEFAULT_CRITERION, *, include_automatic: bool = False
-) -> tuple[Summary, Endings, Offers]:
+) -> Measured:
     """The summary, and with it how each group ended and what it offered."""
-    parts = [
-        (_summarise(board, criterion), endings(board, criterion), offers(board))
+    if not _worth_compiling(play):
+        return measure_plainly(play, criterion, include_automatic=include_automatic)
+    from analysis.measures.bitwise.counting import packed  # Numba is slow to import
+
+    size = max(1, _PACKED_AT_ONCE // (play.rounds * play.players))
+    blocks = (play.choices[first : first + size].swapaxes(1, 2) for first in range(0, play.groups, size))
+    rules = rules_of(play.schedule, play.rounds)
+    return measure_bits(np.concatenate([packed(block == 2) for block in blocks]), rules, criterion)
+
+
+def measure_plainly(play: Play, criterion: Criterion, *, include_automatic: bool = False) -> Measured:
+    return join(
+        (summary_of(tally(board, criterion), board.rules), endings(board, criterion), offers(board))
         for board in boards(play, include_automatic=include_automatic)
-    ]
+    )
+
+
+def measure_bits(twos: Counts, rules: Rules, criterion: Criterion) -> Measured:
+    """From a bit for each choice of 2, indexed [group, player, word]."""
+    from analysis.measures.bitwise.counting import count_all
+
+    tallies, ended, offered = count_all(twos, rules, criterion)
+    return summary_of(tallies, rules), ended, offered
+
+
+def join(parts: Iterable[Measured]) -> Measured:
     summaries, *others = zip(*parts, strict=True)
     ended, offered = (map(np.concatenate, zip(*blocks, strict=True)) for blocks in others)
     return Summary.concatenate(summaries), Endings(*ended), Offers(*offered)
 
 
-def payoff_span(rounds: int) -> int:
-    """How many rounds count as early, and as late: 50, or half of a shorter game."""
-    return min(PAYOFF_SPAN, rounds // 2)
-
-
-def turn_taking(board: Board, turns: Counts | Floats, window: int | Counts) -> Floats:
+def turn_taking(rules: Rules, turns: Counts | Floats, window: int | Counts) -> Floats:
     """Raffensperger et al. (2012), from each player's rounds alone on the better side (first axis)."""
-    if not board.has_single_winner:
+    if not rules.has_single_winner:
         return np.full(turns.shape[1:], np.nan)
-    return ratio(board.players * turns.min(axis=0), window)
+    return ratio(rules.players * turns.min(axis=0), window)
 
 
-def _summarise(board: Board, criterion: Criterion) -> Summary:
-    kind, onset = judge(board, criterion)
-    steps = np.where(onset > 0, onset, board.rounds - 1)
-    before = np.arange(board.rounds - 1, dtype=np.int32) < steps.astype(np.int32)[:, None]
-    episodes, expected = _episodes(board, before, steps)
-    turns = count(board.favoured)
-    span = payoff_span(board.rounds)
-    by_player = _responses(board, before) | {
-        "mean_payoff": _mean_payoff(board, slice(None)),
-        "early_payoff": _mean_payoff(board, slice(span)),
-        "late_payoff": _mean_payoff(board, slice(board.rounds - span, None)),
-        "share_one": ratio(count(board.one & board.counted), count(board.counted)),
+def summary_of(tallies: Tallies, rules: Rules) -> Summary:
+    steps, turns = steps_to(tallies.onset, rules.rounds), tallies.turns
+    episodes, expected = _episodes(tallies, rules, steps)
+    mean, early, late = ratio(tallies.earned, tallies.counted)
+    by_player = _responses(tallies.cases, tallies.changes) | {
+        "mean_payoff": mean,
+        "early_payoff": early,
+        "late_payoff": late,
+        "share_one": ratio(tallies.on_one, tallies.counted[0]),
     }
     return Summary(
-        kind=kind,
-        onset=onset,
+        kind=tallies.kind,
+        onset=tallies.onset,
         steps=steps,
         episodes=episodes,
         expected_episodes=expected,
-        efficiency=ratio(count(board.optimal), board.rounds),
+        efficiency=ratio(tallies.optimal, rules.rounds),
         fairness=np.nan_to_num(ratio(turns.min(axis=0), turns.max(axis=0)), nan=1.0),
-        turn_taking=turn_taking(board, turns, board.rounds),
+        turn_taking=turn_taking(rules, turns, rules.rounds),
         **{name: values.T for name, values in by_player.items()},
     )
 
 
-def _episodes(board: Board, before: Mask, steps: Counts) -> tuple[Floats, Floats]:
+def _worth_compiling(play: Play) -> bool:
+    """Only simulations are this large, and they have usually loaded Numba already."""
+    large = play.simulated and play.choices.size >= _COMPILED_FROM
+    return large and play.chosen_by is None and play.players <= MOST_PLAYERS_IN_BITS
+
+
+def _episodes(tallies: Tallies, rules: Rules, steps: Counts) -> tuple[Floats, Floats]:
     """Observed, and expected by chance: steps / T, with T = 2^N (N/2)!² / N! / Π r."""
-    if not board.splits_in_half:
+    if not rules.splits_in_half:
         return np.full(len(steps), np.nan), np.full(len(steps), np.nan)
-    size, changed = board.players, board.changed & before
-    episodes = count(changed.all(axis=0) & (board.n1[:, :-1] == size // 2))
-    chance = comb(size, size // 2) / 2**size * ratio(count(changed), steps).prod(axis=0)
-    return episodes.astype(np.float64), steps * chance
+    size = rules.players
+    chance = comb(size, size // 2) / 2**size * ratio(tallies.all_changes, steps).prod(axis=0)
+    return tallies.episodes.astype(np.float64), steps * chance
 
 
-def _responses(board: Board, before: Mask) -> dict[str, Floats]:
+def _responses(cases: Counts, changes: Counts) -> dict[str, Floats]:
     """How often each player changes: at all, and after a loss, a zero payoff and a gain."""
-    counted = board.counted_steps & before
-    after = [counted & (board.sign[..., :-1] == sign) for sign in (-1, 0, 1)]
-    cases = np.stack([count(steps) for steps in after])
-    changes = np.stack([count(steps & board.changed) for steps in after])
     stays = cases - changes
     direct, contrarian = changes[0] * stays[2], changes[2] * stays[0]
     return {
@@ -140,8 +165,3 @@ def _responses(board: Board, before: Mask) -> dict[str, Floats]:
         "Q": ratio(direct - contrarian, direct + contrarian),
         "Z": ratio(changes[1], cases[1]),
     }
-
-
-def _mean_payoff(board: Board, rounds: slice) -> Floats:
-    counted, payoff = board.counted[..., rounds], board.payoff[..., rounds]
-    return ratio((payoff if counted.all() else payoff * counted).sum(axis=-1), count(counted))

@@ -76,6 +76,6 @@ def _columns(board: Board, windows: Windows, first_row: int) -> Columns:
         "share_one": share_of_one(board, windows),
         "mean_payoff": ratio(windows.total(board.payoff * board.counted), windows.total(board.counted)),
         "efficiency": windows.total(board.optimal) / lengths,
-        "turn_taking": turn_taking(board, windows.total(board.favoured), lengths),
+        "turn_taking": turn_taking(board.rules, windows.total(board.favoured), lengths),
     }
     return {name: np.broadcast_to(values, shape).transpose(1, 0, 2) for name, values in columns.items()}

@@ -14,7 +14,7 @@ import pandas as pd
 from analysis.figures.selection import plays_of
 from analysis.games import Game
 from analysis.measures.results import Measures
-from analysis.measures.summary import payoff_span
+from analysis.measures.tallies import payoff_span
 from analysis.measures.treatments import averaged, by_condition, short_by_design
 from analysis.reading.cells import natural_order
 from analysis.stats import Estimate

@@ -7,13 +7,13 @@ from functools import cache
 from pathlib import Path
 from threading import Lock
 from typing import Any, Literal
-from zlib import crc32
 
 import numpy as np
-from numba import from_dtype, njit, types
+from numba import from_dtype, types
 from numpy.typing import NDArray
 
 from analysis.grid import grid_of
+from analysis.measures.bitwise.counting import compile_once
 from analysis.simulation.batch import LANES, Batch
 from analysis.simulation.kernel import kernel
 
@@ -22,13 +22,26 @@ _compiling = Lock()
 
 
 def play_in_lanes(batch: Batch, out: NDArray[np.int8]) -> None:
+    decisions = batch.rounds * batch.players
+    octets = _play(batch, (batch.players, 1), -(-decisions // 32)).view(np.uint8)
+    bits = np.unpackbits(octets, axis=1, count=decisions, bitorder="little")
+    np.add(bits.view(np.int8).reshape(out.shape), 1, out=out)
+
+
+def play_as_bits(batch: Batch) -> NDArray[np.int64]:
+    """A bit for each choice of 2, indexed [group, player, word], as the compiled measures take it."""
+    words = -(-batch.rounds // 64)
+    twos = _play(batch, (1, 64 * words), 2 * words * batch.players).view("<i8")
+    return twos.astype(np.int64, copy=False).reshape(batch.groups, batch.players, words)
+
+
+def _play(batch: Batch, strides: tuple[int, int], width: int) -> NDArray[np.int32]:
     grid = grid_of(batch.schedule)
     largest = grid.largest(batch.rounds, batch.longest_memory)
     size = batch.players if batch.players in _UNROLLED else 0
     # The narrower the integers, the more of them fit in a vector register.
     whole = np.int16 if size and largest < 2**15 else np.int32 if largest < 2**31 else np.int64
-    decisions = batch.rounds * batch.players
-    words = np.empty((batch.groups, -(-decisions // 32)), np.int32)
+    words = np.empty((batch.groups, width), np.int32)
     with _compiling:
         play = _compiled(size, whole)
     play(
@@ -40,11 +53,10 @@ def play_in_lanes(batch: Batch, out: NDArray[np.int8]) -> None:
         batch.start.exceptions(batch.players),
         *batch.by_agent(),
         batch.states(),
+        strides,
         words,
     )
-    octets = words.astype("<i4", copy=False).view(np.uint8)
-    bits = np.unpackbits(octets, axis=1, count=decisions, bitorder="little")
-    np.add(bits.view(np.int8).reshape(out.shape), 1, out=out)
+    return words.astype("<i4", copy=False)
 
 
 @cache
@@ -54,18 +66,7 @@ def _compiled(size: int, whole: type) -> Callable[..., None]:
 
     game = array(whole, 2), array(np.int64, 1), array(np.float64, 1), array(np.intp, 1)
     agents = [array(np.float64, 2, "A")] * 3 + [array(np.int64, 2, "A")] * 3
-    signature = types.none(
-        *game, array(np.int64, 1), array(np.int8, 1), *agents, array(np.uint32, 3), types.int32[:, ::1]
-    )
-    play = kernel(size)
-    # The name picks the cache's files. Variants compiled by racing processes must not share an index, and
-    # Numba itself notices changes to kernel.py alone.
-    vectors = crc32(Path(__file__).with_name("lanes.py").read_bytes())
-    play.__qualname__ = f"play_{size}_{whole.__name__}_{LANES}_{vectors:x}"
-    # Without the GIL, plain threads run it in parallel. Numba's own thread pools do not all survive a fork.
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        compiled: Callable[..., None] = njit(signature, cache=True, **options)(play)
-    except (RuntimeError, OSError):  # neither the package nor the user's cache folder can be written
-        compiled = njit(signature, **options)(play)
-    return compiled
+    streams, written = array(np.uint32, 3), (types.UniTuple(types.int64, 2), types.int32[:, ::1])
+    signature = types.none(*game, array(np.int64, 1), array(np.int8, 1), *agents, streams, *written)
+    name = f"play_{size}_{whole.__name__}_{LANES}"
+    return compile_once(kernel(size), signature, name, Path(__file__).with_name("lanes.py"))

@@ -91,8 +91,24 @@ def _respond(stamp, dissatisfied, gap, draw, rates, rough, row):
 
 
 def kernel(size: int) -> Callable[..., None]:
-    def play(steps, best, span, games, memories, exceptions, nu0, nu1, q, memory, first, usual, states, out):
-        """Writes each group's choices to a row of `out`, 32 to a word."""
+    def play(
+        steps,
+        best,
+        span,
+        games,
+        memories,
+        exceptions,
+        nu0,
+        nu1,
+        q,
+        memory,
+        first,
+        usual,
+        states,
+        strides,
+        out,
+    ):
+        """Writes each group's choices to a row of `out` as bits, `strides` apart by round and player."""
         groups, whole = len(out), steps.dtype
         players = size if size else steps.shape[1] // 2
         situations, longest, ring = 2 * players, memories[-1], 2
@@ -145,7 +161,7 @@ def kernel(size: int) -> Callable[..., None]:
                     on_two = on_two + load(choices, player)
 
                 for player in range(players):
-                    choice, made = load(choices, player), (now - 1) * players + player
+                    choice, made = load(choices, player), (now - 1) * strides[0] + player * strides[1]
                     store(words, made >> 5, load(words, made >> 5) | (lanes(choice, np.int32) << (made & 31)))
 
                     situation = on_two + choice * (players - 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
-from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,11 @@ from numpy.typing import ArrayLike
 
 from analysis import stats
 from analysis.errors import InputError
+from analysis.measures.board import rules_of
 from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, Criterion, check_criterion
-from analysis.measures.summary import summarise
+from analysis.measures.endings import ENDINGS
+from analysis.measures.frames import Columns
+from analysis.measures.summary import MOST_PLAYERS_IN_BITS, Measured, measure_bits, measure_plainly
 from analysis.parameters import Parameters, Start
 from analysis.schedule import GameLike
 from analysis.simulation.batch import Batch
@@ -24,7 +27,8 @@ from analysis.simulation.run import play
 
 _OF_GROUPS = ("episodes", "expected_episodes", "efficiency", "fairness", "turn_taking")
 _OF_PLAYERS = ("change_rate", "S", "Z", "mean_payoff", "early_payoff", "late_payoff")
-_BYTES_A_ROW = 250  # held twice while the chunks are joined
+_CATEGORIES = {"cooperation": pd.CategoricalDtype(list(KINDS)), "ending": pd.CategoricalDtype(list(ENDINGS))}
+_BYTES_A_ROW = 350  # held twice while the chunks are joined
 _BYTES_TO_MEASURE_A_DECISION = 100  # the measures take at least one whole group at a time
 
 
@@ -78,24 +82,51 @@ def measure_batches(
         advance = stack.enter_context(progress_bar("Simulating", sum(b.groups for b in batches), progress))
         results = executor.map(_measure, tasks, [criterion] * len(tasks))
         for of_batch in chunks:
-            tables = []
-            for table in islice(results, len(of_batch)):
-                tables.append(table)
-                advance(len(table))
-            yield pd.concat(tables, ignore_index=True)
+            parts = []
+            for chunk, columns in zip(of_batch, results, strict=False):
+                parts.append(columns)
+                advance(chunk.groups)
+            yield as_table(parts)
 
 
-def _measure(batch: Batch, criterion: Criterion) -> pd.DataFrame:
-    summary = summarise(play(batch), criterion)
-    return pd.DataFrame(
-        {
-            "group": np.arange(batch.groups) + batch.first_group + 1,
-            "cooperation": pd.Categorical.from_codes(summary.kind, pd.Index(KINDS)),
-            "onset": pd.arrays.IntegerArray(summary.onset.astype(np.int64), ~summary.cooperates),
-            **{name: getattr(summary, name) for name in _OF_GROUPS},
-            **{name: summary.group_mean(name) for name in _OF_PLAYERS},
-        }
-    )
+def columns_of(measured: Measured) -> Columns:
+    summary, endings, offers = measured
+    return {
+        "cooperation": summary.kind,
+        "onset": summary.onset.astype(np.int32),
+        **{name: getattr(summary, name) for name in _OF_GROUPS},
+        **{name: summary.group_mean(name) for name in _OF_PLAYERS},
+        "ending": endings.ending,
+        "turn_length": endings.turn_length,
+        "too_late": endings.too_late,
+        "lapse": endings.lapse.astype(np.int32),
+        "offers": offers.made,
+        "offers_returned": offers.returned,
+        "first_offer": offers.first_round.astype(np.int32),
+        "first_mover": offers.first_mover.astype(np.int32),
+    }
+
+
+def as_table(parts: list[Columns]) -> pd.DataFrame:
+    """Joins the chunks' columns, which it takes from them so that none is held twice for long."""
+    table: dict[str, Any] = {}
+    for name in list(parts[0]):
+        values = np.concatenate([part.pop(name) for part in parts])
+        if name in _CATEGORIES:
+            table[name] = pd.Categorical.from_codes(values, dtype=_CATEGORIES[name])
+        elif values.dtype == np.int32:  # rounds and seats, with 0 for none
+            table[name] = pd.arrays.IntegerArray(values.astype(np.int64), values == 0)
+        else:
+            table[name] = values
+    return pd.DataFrame({"group": np.arange(len(values)) + 1, **table}, copy=False)
+
+
+def _measure(batch: Batch, criterion: Criterion) -> Columns:
+    if batch.players > MOST_PLAYERS_IN_BITS:
+        return columns_of(measure_plainly(play(batch), criterion))
+    from analysis.simulation.compiled import play_as_bits  # Numba is slow to import
+
+    return columns_of(measure_bits(play_as_bits(batch), rules_of(batch.schedule, batch.rounds), criterion))
 
 
 def estimates(table: pd.DataFrame, *, long_enough: bool = True) -> dict[str, stats.Estimate]:

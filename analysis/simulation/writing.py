@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
+from analysis.measures.cooperation import Criterion
+from analysis.measures.summary import measure_play
+from analysis.output.files import writing_csv
 from analysis.play import Play
 from analysis.schedule import Schedule
 from analysis.simulation.batch import Batch
+from analysis.simulation.measuring import as_table, columns_of
 from analysis.simulation.progress import progress_bar
 from analysis.simulation.resources import require_memory
 from analysis.simulation.run import play
@@ -22,7 +26,8 @@ _IDS = ["group", "round", "player"]
 _BYTES_TO_WRITE_A_ROW = 400
 
 
-def write_decisions(batch: Batch, path: Path, *, progress: bool) -> None:
+def write_decisions(batch: Batch, path: Path, criterion: Criterion, *, progress: bool) -> pd.DataFrame:
+    """Gives the table of `simulate_measures`, from the same play."""
     header, endings = _row_endings(batch.schedule)
     row_size = max(map(len, endings.ravel())) + len(f"{batch.groups},{batch.rounds},{batch.players},")
     needed, free = batch.decisions * row_size, shutil.disk_usage(path.parent).free
@@ -36,28 +41,20 @@ def write_decisions(batch: Batch, path: Path, *, progress: bool) -> None:
         f"Writing groups of {batch.rounds:,} rounds",
         "Ask for fewer rounds.",
     )
-    file = path.open("w", encoding="utf-8", newline="")
-    try:
-        with file, progress_bar("Writing", batch.groups, progress) as advance:
-            file.write(header)
-            for rows in _groups(batch, endings):
-                file.write(rows)
-                advance(1)
-    except BaseException:
-        if path.is_file() and not path.is_symlink():  # a part would load as if it were the whole batch
-            path.unlink()
-        raise
-
-
-def _groups(batch: Batch, endings: NDArray[np.object_]) -> Iterator[str]:
     games = batch.schedule.index(batch.rounds)[:, None]
     places = np.array(
         [[f",{t + 1},{player + 1}," for player in range(batch.players)] for t in range(batch.rounds)], object
     )
-    for first in range(0, batch.groups, batch.chunk):
-        chunk = play(batch.part(first, batch.chunk))
-        for group, (choices, n1) in enumerate(zip(chunk.choices, chunk.n1(), strict=True), first + 1):
-            yield str(group).join(["", *(places + endings[n1[:, None], games, choices - 1]).flat])
+    measured = []
+    with writing_csv(path) as file, progress_bar("Writing", batch.groups, progress) as advance:
+        file.write(header)
+        for first in range(0, batch.groups, batch.chunk):
+            chunk = play(batch.part(first, batch.chunk))
+            measured.append(columns_of(measure_play(chunk, criterion)))
+            for group, (choices, n1) in enumerate(zip(chunk.choices, chunk.n1(), strict=True), first + 1):
+                file.write(str(group).join(["", *(places + endings[n1[:, None], games, choices - 1]).flat]))
+                advance(1)
+    return as_table(measured)
 
 
 def _row_endings(schedule: Schedule) -> tuple[str, NDArray[np.object_]]:

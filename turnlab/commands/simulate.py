@@ -56,8 +56,9 @@ def simulate(
     ] = None,
 ) -> None:
     """Let the paper's learning agents play a game, and summarise how they did."""
+    from analysis.output.files import csv_target
     from analysis.parameters import Parameters, Start
-    from analysis.saving import make_folder, write_csv
+    from analysis.saving import write_csv
     from analysis.simulation.batch import Batch
 
     given = {"--nu0": nu0, "--nu1": nu1, "--q": q, "--memory": memory}
@@ -67,19 +68,18 @@ def simulate(
     if out and measures and out.resolve() == measures.resolve():
         raise InputError("--out and --measures name the same file. Give each its own.")
     for path in filter(None, (out, measures)):
-        if path.is_dir() or path.suffix.lower() not in ("", ".csv", ".txt"):
-            raise InputError(f"Cannot write a CSV file to {path}. Give a file name that ends in .csv.")
-        make_folder(path.parent)
+        csv_target(path)
 
     from analysis.measures.cooperation import DEFAULT_CRITERION
-    from analysis.measures.summary import payoff_span
+    from analysis.measures.tallies import payoff_span
     from analysis.simulation.measuring import estimates, measure_batches
     from analysis.simulation.writing import write_decisions
     from analysis.wording import counted, listed
 
     if out:
-        write_decisions(batch, out, progress=True)
-    (table,) = measure_batches([batch], DEFAULT_CRITERION, None, progress=True)
+        table = write_decisions(batch, out, DEFAULT_CRITERION, progress=True)
+    else:
+        (table,) = measure_batches([batch], DEFAULT_CRITERION, None, progress=True)
     if measures:
         write_csv(table, measures)
 
