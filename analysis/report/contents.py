@@ -16,7 +16,7 @@ from analysis.figures.all_groups import by_onset
 from analysis.measures.results import Measures
 from analysis.report import findings, first_screen
 from analysis.report.blocks import Block, Bullets, Section, Text
-from analysis.report.condition import Condition, conditions_of, rounds_played, together
+from analysis.report.condition import Condition, conditions_of, together
 from analysis.report.cooperation_section import cooperation_section
 from analysis.report.for_the_paper import paper_section
 from analysis.report.funnel_section import funnel, funnel_section
@@ -32,7 +32,6 @@ from analysis.report.replay.figure_files import group_figures
 from analysis.report.replay.games import affordable, watch
 from analysis.report.replay.player import replay_section
 from analysis.report.worker import Worker
-from analysis.wording import counted, listed
 
 _MOST_LEFT_OUT = 3  # notes among the findings; the last section has them all
 
@@ -75,10 +74,10 @@ def compose(
     if any(c.row["judged"] for c in conditions):  # a few rounds rank the models by luck
         found += models.findings
     sections = [
-        replay,
         Section(
             "Findings", list(_findings(conditions, whole, found)), "All results in sentences", "findings"
         ),
+        replay,
         *([] if people is None else [funnel_section(people, measures)]),
         overview,
         cooperation_section(conditions),
@@ -93,7 +92,7 @@ def compose(
     sections = [section for section in sections if section.blocks]
 
     answers, cautions = first_screen.answers(conditions, whole, models), list(first_screen.cautions(measures))
-    title, subtitle = _titles(conditions)
+    title, subtitle = first_screen.titles(conditions)
     page = render(
         sections, title=title, subtitle=subtitle, opening=[*cautions, first_screen.Answers(answers)]
     )
@@ -140,22 +139,3 @@ def _findings(
     yield Text(
         f"{brackets * (len(measures.groups) > 1)}“The paper” is Helbing, Schönhof, Stark & Hołyst (2005)."
     )
-
-
-def _titles(conditions: list[Condition]) -> tuple[str, str]:
-    measures = conditions[0].measures
-    groups = measures.groups
-    nouns = {c.noun for c in conditions}
-    simulated = all(c.row["played_by"] == "simulated" for c in conditions)
-    noun = nouns.pop() if len(nouns) == 1 else "simulated " * simulated + "group"
-    stages = groups["stage"].nunique()
-    # A group that plays on in the next stage is still one group.
-    number = len(groups.drop_duplicates(["session", "group"])) if stages > 1 else len(groups)
-    games = groups["game"].unique().tolist()
-    facts = [
-        f"Game {games[0]}" if len(games) == 1 else counted(len(games), "game"),
-        f"{listed(sorted(groups['players'].unique()))} players a group",
-        f"{stages} stages of {rounds_played(groups)}" if stages > 1 else rounds_played(groups),
-        listed(measures.data.sources, 2),
-    ]
-    return f"How {counted(number, noun)} played", " · ".join(filter(None, facts))

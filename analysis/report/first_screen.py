@@ -7,17 +7,21 @@ from dataclasses import dataclass
 from html import escape
 
 import numpy as np
+import pandas as pd
 
 from analysis import paper, stats
 from analysis.figures.all_groups import by_onset
+from analysis.measures.conditions import people
+from analysis.measures.frames import group_of_players
 from analysis.measures.results import Measures
 from analysis.report.blocks import Note, Widget
-from analysis.report.condition import Condition, largest, main_conditions
+from analysis.report.condition import Condition, largest, main_conditions, rounds_played
 from analysis.report.methods_section import first_of
 from analysis.report.model_section import ModelSection
 from analysis.report.pictures import Bar, Bars, Carpet
 from analysis.report.plain_answers import answer_treatments, answer_turns
 from analysis.report.sentences import LEVEL
+from analysis.wording import counted, listed
 
 _MOST_CONDITIONS, _MOST_WARNINGS = 6, 3
 _SHARES = {
@@ -50,6 +54,38 @@ class Answers(Widget):
             for a in self.answers
         )
         return f'<div class="answers">{"".join(parts)}</div>\n'
+
+
+def titles(conditions: list[Condition]) -> tuple[str, str]:
+    """The page's title, and the line under it."""
+    measures = conditions[0].measures
+    groups = measures.groups
+    stages, games = groups["stage"].nunique(), groups["game"].unique().tolist()
+    times = f"{stages} stages of " if stages > 1 else ""
+    if (matches := groups["match"].nunique()) > 1:
+        times += f"{'up to ' * (groups['match'].value_counts().nunique() > 1)}{matches:,} matches of "
+    facts = [
+        f"Game {games[0]}" if len(games) == 1 else counted(len(games), "game"),
+        f"{listed(sorted(groups['players'].unique()))} players a group",
+        times + rounds_played(groups),
+        listed(measures.data.sources, 2),
+    ]
+    return f"How {_who(conditions)} played", " · ".join(filter(None, facts))
+
+
+def _who(conditions: list[Condition]) -> str:
+    """Groups, if each played once or stayed together. Otherwise only their members can be counted."""
+    measures = conditions[0].measures
+    players, simulated = (
+        measures.players,
+        "simulated " * all(c.row["played_by"] == "simulated" for c in conditions),
+    )
+    person = pd.Series(people(players))[~players["other_seat"]]
+    members = set(person.groupby(group_of_players(measures.groups)[person.index]).agg(frozenset))
+    if players["other_seat"].any() or sum(map(len, members)) > person.nunique():
+        return counted(person.nunique(), f"{simulated}player")
+    nouns = {c.noun for c in conditions}
+    return counted(len(members), nouns.pop() if len(nouns) == 1 else f"{simulated}group")
 
 
 def answers(conditions: list[Condition], whole: Condition | None, models: ModelSection) -> list[Answer]:

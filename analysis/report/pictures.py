@@ -22,7 +22,7 @@ from analysis.stats import Estimate
 from analysis.wording import counted, percent
 
 Tone = Literal["data", "model", "rival", "paper"]
-_KEY = {"Taking turns": "#0b5c94", "Otherwise optimal": "#8fc7e8", "Not optimal": "#e4e7eb"}
+_COLOURS = ("#0b5c94", "#8fc7e8", "#e4e7eb")  # the first two of the overview's states, and all the others
 _CARPET_HEIGHT, _TALLEST_ROW = 13.5, 1.5  # rem
 
 
@@ -93,17 +93,17 @@ class Carpet(Widget):
                 f'<div class="picker" data-first="{first}" data-count="{len(rows)}"></div></div>'
             )
             first += len(rows)
+        names = ("Taking turns", "Otherwise optimal" if 0 in met else "Optimal", "Not optimal")
         key = "".join(
             f'<li><i style="background:{colour}"></i>{name}</li>'
-            for state, (name, colour) in enumerate(_KEY.items())
-            if state in met or state == len(_KEY) - 1
+            for name, colour in list(zip(names, _COLOURS, strict=True))[0 not in met :]
         )
         ends = f'<div class="ends"><span>Round 1</span><span>{rounds:,}</span></div>'
         return f'<figure class="carpet">{"".join(pieces)}{ends}<ul class="key">{key}</ul></figure>'
 
 
 def _png(states: NDArray[np.int8], *, gaps: bool) -> str:
-    turns, optimal, other = _KEY.values()
+    turns, optimal, other = _COLOURS
     pixels = pixels_of(states, [turns, optimal, other, other, other])
     if gaps:
         rows = pixels.reshape(len(states), -1, *pixels.shape[1:])
