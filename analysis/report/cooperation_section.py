@@ -37,14 +37,19 @@ def cooperation_section(conditions: list[Condition]) -> Section:
 
 def _endings(shown: list[Condition], header: list[str], part: str) -> Iterator[Block]:
     counts = {name: [int(c.row[ENDING_COLUMNS[e]]) for c in shown] for e, name in _ENDINGS.items()}
-    if not (met := {name: numbers for name, numbers in counts.items() if any(numbers)}):
+    met = {name: numbers for name, numbers in counts.items() if any(numbers)}
+    if not met or all(c.short and not c.splits for c in shown):
         return
     totals = [sum(column) for column in zip(*met.values(), strict=True)]
     yield Row(
         [
             Bars(
                 title,
-                [Bar(name, Estimate(n[k] / total), text=f"{n[k]:,} of {total:,}") for name, n in met.items()],
+                [
+                    Bar(name, Estimate(n[k] / total), text=f"{n[k]:,} of {total:,}")
+                    for name, n in met.items()
+                    if n[k]
+                ],
             )
             for k, (title, total) in enumerate(zip(header, totals, strict=True))
             if total

@@ -17,6 +17,7 @@ from analysis.figures.one_group import moving_width
 from analysis.figures.over_time import FEWEST_FOR_BAND
 from analysis.figures.panels import run_figure
 from analysis.measures.logistic import FEWEST_GROUPS
+from analysis.measures.treatments import judged
 from analysis.report import sentences
 from analysis.report.blocks import Block, Bullets, Chart, Heading, Section, Text
 from analysis.report.condition import Condition, largest
@@ -82,12 +83,13 @@ class _Game:
         return []
 
     def parts(self) -> list[Callable[[], Iterator[Block]]]:
+        long_enough = judged(self.groups, self.measures.criterion)
         wanted = [
             (self._example, True),
             (self._course, len(self.groups) > 1),
             (self._payoffs, self.groups["late_payoff"].notna().any()),
             (self._episodes, True),
-            (self._coefficients, self.groups[["S", "Z"]].notna().any(axis=None)),
+            (self._coefficients, long_enough[["S", "Z"]].notna().any(axis=None)),
             (self._guidance, self.groups["compliance"].notna().any()),
         ]
         return [part for part, has_cases in wanted if has_cases]

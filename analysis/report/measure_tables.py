@@ -36,7 +36,7 @@ def estimates(conditions: list[Condition], whole: Condition | None) -> Iterator[
             *[[f"{unit.capitalize()}s", *(f"{c.row['units']:,}" for c in part)]] * (unit != "group"),
             ["Rounds", *map(rounds_cell, part)],
             *([MEASURE_NAMES[m], *(estimate_cell(c, m) for c in part)] for m in measures),
-            ["Direct / contrarian / random responders", *map(_responders, part)],
+            *[["Direct / contrarian / random responders", *map(_responders, part)]] * ("S" in measures),
         ]
         if len({c.row["game"] for c in conditions}) > 1:
             rows.insert(1, ["Game", *(c.row["game"].replace("/", "/\u200b") for c in part)])

@@ -16,11 +16,11 @@ from analysis.measures.cooperation import KINDS, Criterion, judge
 from analysis.measures.endings import ENDINGS, NO_ENDING, UNANIMOUS, endings
 from analysis.measures.results import Measures
 from analysis.models.base import Floats, Model
+from analysis.models.blocks import MOST_PLAYERS
 from analysis.play import Play, some_groups
 from analysis.schedule import Schedule
 from analysis.wording import counted, percent
 
-MOST_PLAYERS = 100  # in a group that the models play
 MOST_SEATS = 24  # of a group that are drawn
 _MOST_GROUPS, _MOST_DECISIONS = 5000, 1_200_000  # which keep the page under about 7 MB
 # Groups with different payoffs go through a model one after another, so these rounds add up.

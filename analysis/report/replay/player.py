@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from analysis.measures.results import Measures
 from analysis.models.base import Floats
+from analysis.models.blocks import MOST_PLAYERS
 from analysis.play import CHOSEN_BY
 from analysis.report.blocks import Block, Note, Section, Text, Widget
 from analysis.report.page import asset
-from analysis.report.replay.games import MOST_PLAYERS, MOST_SEATS, Fitted, Run, Watched
+from analysis.report.replay.games import MOST_SEATS, Fitted, Run, Watched
 from analysis.schedule import Schedule
 from analysis.wording import counted
 

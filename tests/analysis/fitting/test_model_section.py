@@ -9,8 +9,10 @@ from analysis import InputError
 from analysis.fitting import thinning
 from analysis.models.coin import Coin
 from analysis.reading import as_dataset
+from analysis.report.blocks import Chart, Section
 from analysis.report.model_section import model_section
-from analysis.report.page import Chart, Section, render
+from analysis.report.page import render
+from analysis.wording import percent
 
 
 def simulated(game="route_choice_2", groups=12, rounds=100, seed=0, **values):
@@ -52,20 +54,34 @@ def test_the_report_says_when_the_papers_model_loses():
         )
         for game, rounds, stage in (("route_choice_2", 30, "1"), ("route_choice_4", 22, "<i>2"))
     ]
-    section = model_section(as_dataset(plays))
-    assert section.findings[0][0].startswith("The paper's model loses")
+    section = model_section(as_dataset(plays), pdf=False)
+    assert section.findings[-1][0].startswith("The paper's model loses")
     assert [block.name for block in section.blocks if isinstance(block, Chart)] == [
-        "model-calibration",
         "model-bands-1",
         "model-bands-2",
+        "model-calibration",
     ]
+    shares = {bar.label: percent(bar.share.value) for bar in section.pictures[0].bars}
+    assert (
+        f"""in {shares["Paper's model, fitted"]} of groups, against {shares["These data"]}"""
+        in section.answer
+    )
     assert "<i>" not in render([Section("Model", section.blocks)], title="")
     assert json.loads(json.dumps(section.summary, allow_nan=False))["best"] == "coin"
 
 
-def test_one_pair_and_three_rounds_make_a_section():
-    section = model_section(as_dataset(simulated(groups=1, rounds=3)))
-    assert "the groups too few" in section.findings[0][1]
+def test_one_guided_pair_and_three_rounds_make_a_section():
+    play = simulated(groups=1, rounds=3)
+    section = model_section(as_dataset(replace(play, advice=play.choices)), pdf=False)
+    assert "the groups too few" in section.findings[-1][1]
+    assert "No model knows of the advice" in section.answer
+    assert "came from the profile likelihood" in section.method and "held-out" not in section.method
+
+
+def test_groups_too_large_for_the_models_are_skipped_with_the_limit():
+    game = analysis.Schedule.parse(analysis.Game.route_choice(101, 900, 10, 100, 1))
+    section = model_section(as_dataset(analysis.Play(schedule=game, choices=np.ones((1, 3, 101), np.int8))))
+    assert "groups of up to 100 players" in section.answer
 
 
 def test_agents_alone_are_refused():
@@ -81,9 +97,3 @@ def test_large_data_are_thinned_and_the_report_says_so():
     assert f"{kept.groups} groups of 100, drawn at random, up to round 600" in remark
     np.testing.assert_array_equal(kept.choices, play.choices[kept.group_ids.astype(int) - 1, :600])
     assert thinning.thinned([kept], include_automatic=False, seed=0) == ([kept], "")
-
-
-def test_the_verdict_on_guided_groups_says_that_models_get_no_advice():
-    play = simulated(groups=1, rounds=3)
-    (_, verdict), *_ = model_section(as_dataset(replace(play, advice=play.choices))).findings
-    assert "No model knows of the advice" in verdict
