@@ -11,8 +11,8 @@ from typing import Any, TextIO
 
 from analysis.errors import InputError
 
-# A plain signed number is harmless.
-_FORMULA = re.compile(r"(?![+-]?[\d.]+(e[+-]?\d+)?\Z)(\s*[=+\-@]|[\t\r])", re.IGNORECASE)
+# A negative number is harmless. One with a plus, such as a phone number, would lose it.
+_FORMULA = re.compile(r"(?!-[\d.]+(e[+-]?\d+)?\Z)(\s*[=+\-@]|[\t\r])", re.IGNORECASE)
 # A study's own files, which a slip would destroy, and workbooks, which would not open.
 _NOT_CSV = (".sqlite3", ".json", ".py", ".toml", ".xlsx", ".xls")
 

@@ -7,12 +7,12 @@ from analysis import InputError
 from analysis.output.files import as_text, csv_target, writing_csv
 
 
-@pytest.mark.parametrize("text", ["=1+1", " @x", "-1+1", "+A1", "\tx", "\r", "-"])
+@pytest.mark.parametrize("text", ["=1+1", " @x", "-1+1", "+A1", "+4917", "\tx", "\r", "-"])
 def test_a_formula_becomes_text(text):
     assert as_text(text) == f"'{text}"
 
 
-@pytest.mark.parametrize("value", ["-1.5", "+3", "-1e-3", "a=b", "", -2, None])
+@pytest.mark.parametrize("value", ["-1.5", "-1e-3", "a=b", "", -2, None])
 def test_numbers_and_plain_text_stay_as_they_are(value):
     assert as_text(value) == value
 
