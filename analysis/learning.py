@@ -1,25 +1,30 @@
 """The learning rule of Helbing, Schönhof, Stark & Hołyst (2005, section 5), in plain NumPy.
 
-Simulation, replay and the lab's artificial players all take the same two steps each round:
+Simulation and the lab's artificial players take the same two steps each round:
 
     outlook = learners.observe(choices)
-    choices = outlook.choose(uniform_random_numbers)  # in replay: what the people really chose
+    choices = outlook.choose(uniform_random_numbers)  # in the lab: what was really chosen
     learners.adopt(choices)
+
+Replay knows all the choices beforehand, and applies `judge` to all rounds at once.
 """
 
 from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.grid import grid_of
+from analysis.grid import Grid, grid_of
 from analysis.parameters import Parameters, Start, by_agent
 from analysis.schedule import Schedule
 
-__all__ = ["Learners", "Outlook", "Parameters", "Start", "flip_probability"]
+__all__ = ["Learners", "Outlook", "Parameters", "Start", "flip_probability", "judge"]
+
+Whole: TypeAlias = "NDArray[np.int64] | int"
 
 
 def flip_probability(
@@ -45,6 +50,25 @@ class Outlook:
         return np.where(np.less(uniform, self.flip_probability), 3 - self.standing, self.standing)
 
 
+def judge(
+    grid: Grid, game: Whole, recent: Whole, window: Whole, since: Whole, ago: Whole
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
+    """The aspiration, the shortfall, and whether the agent is dissatisfied. Payoffs are in the grid's steps.
+
+    It earned `recent` in the last `window` rounds, and `since` in the `ago` rounds since it last met this
+    situation; `ago` is 0 if it never has.
+    """
+    players = grid.steps.shape[1] // 2
+    shortfall = (grid.best[game] * window - recent * players) * (1 / (grid.span[game] * window))
+    # Two means, compared without dividing.
+    dissatisfied = (ago > 0) & (since * window < recent * ago)
+    return (
+        np.asarray(grid.lowest + grid.step * recent / window),
+        np.asarray(shortfall),
+        np.asarray(dissatisfied),
+    )
+
+
 class Learners:
     """What the agents of some groups remember. Choices go in and come out as 1s and 2s, [group, player]."""
 
@@ -62,9 +86,7 @@ class Learners:
         self._first = by_agent("The first choice", start.choice, groups, players).astype(np.int8)
 
         # One cell for each agent and situation. A situation is the own choice and how many others chose 2.
-        usual = by_agent("The response", np.asarray(start.response), groups, players).astype(np.int8)
-        exceptions = start.exceptions(players)
-        self._responses = np.where(exceptions, exceptions, usual[:, :, None]).ravel()
+        self._responses = start.responses(groups, players).ravel()
         self._last_met = np.zeros(self._responses.size, np.int64)  # 0 is never
         self._total_then = np.zeros(self._responses.size, np.int64)
         self._first_cell = np.arange(groups * players).reshape(groups, players) * 2 * players
@@ -91,16 +113,13 @@ class Learners:
         window = np.minimum(self._memory, now)
         recent = total - self._total_before_window()
         last_met = self._last_met[cell]
-        # Two means, compared without dividing.
-        dissatisfied = (last_met > 0) & (
-            (total - self._total_then[cell]) * window < recent * (now - last_met)
-        )
-        shortfall = (grid.best[game] * window - recent * players) * (1 / (grid.span[game] * window))
+        since, ago = total - self._total_then[cell], (now - last_met) * (last_met > 0)
+        aspiration, shortfall, dissatisfied = judge(grid, game, recent, window, since, ago)
 
         self._last_met[cell], self._total_then[cell] = now, total
         self._totals.append(total)
         return Outlook(
-            aspiration=grid.lowest + grid.step * recent / window,
+            aspiration=aspiration,
             shortfall=shortfall,
             standing=self._responses[cell],
             dissatisfied=dissatisfied,

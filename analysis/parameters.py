@@ -95,6 +95,12 @@ class Start:
         choice = tempting_choice(game)
         return cls(choice) if choice else None
 
+    def responses(self, groups: int, players: int) -> NDArray[np.int8]:
+        """Indexed [group, player, situation]."""
+        usual = by_agent("The response", np.asarray(self.response), groups, players).astype(np.int8)
+        exceptions = self.exceptions(players)
+        return np.where(exceptions, exceptions, usual[:, :, None])
+
     def exceptions(self, players: int) -> NDArray[np.int8]:
         """`after` as an array over the situations, with 0 where the usual response holds."""
         situations = [(1, players - k) for k in range(players)]

@@ -46,6 +46,8 @@ _OTHER_STARTS = (
 
 
 class ConventionLikelihood(StepwiseLikelihood):
+    exact_slopes = True
+
     def __init__(self, model: type[Model], record: Record) -> None:
         super().__init__(model, record)
         self._readings = {block: Reading(block) for block in record.blocks}
@@ -71,7 +73,7 @@ class ConventionLikelihood(StepwiseLikelihood):
         )
 
 
-@compiled(convention_cues, convention_rule)
+@compiled(convention_cues, convention_rule, allocates=True)
 def _filter(
     arrays: tuple[Choices, Mask, Floats, Mask, Floats, Floats],
     groups: Index,

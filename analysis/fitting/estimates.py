@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import stats
+from scipy.special import ndtr, stdtrit
 
 from analysis.fitting.ascent import Optimum
 from analysis.fitting.likelihood import Likelihood, Problems
@@ -73,7 +73,7 @@ def tabulate(
 
 def percentiles(draws: Floats, units: int) -> tuple[Floats, Floats]:
     """The expanded percentile interval: plain percentiles are too narrow in small samples."""
-    tail = stats.norm.sf(np.sqrt(units / (units - 1)) * stats.t.ppf(UPPER_QUANTILE, units - 1))
+    tail = ndtr(-np.sqrt(units / (units - 1)) * stdtrit(units - 1, UPPER_QUANTILE))
     return np.quantile(draws, tail, axis=0, method="lower"), np.quantile(
         draws, 1 - tail, axis=0, method="higher"
     )

@@ -7,8 +7,10 @@ from math import isfinite
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
+from analysis.fitting.band_findings import misses as misses
+from analysis.fitting.band_findings import plain_comparison as plain_comparison
 from analysis.fitting.estimates import HIGHEST, LOWEST, UNIDENTIFIED
 from analysis.fitting.record import Record
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
@@ -73,53 +75,6 @@ def verdict(comparison: pd.DataFrame) -> Iterator[str]:
         f"{'ahead of' if leads else 'behind'} {title(str(other))} (standard error {decimal(error, 1)})"
         f"{'.' if clear else ', which is no clear gap.'}"
     )
-
-
-def plain_comparison(bands: pd.DataFrame) -> str:
-    """How often the fitted models cooperate by themselves, beside the data. Empty if there are no bands."""
-    for measure in "cooperation", "efficiency":
-        rows = bands[(bands["measure"] == measure) & (bands["model"] != "paper") & (bands["judged"] > 0)]
-        if len(rows):
-            break
-    else:
-        return ""
-    # Taking turns is the question, so games in which there are none to take do not dilute it.
-    whole, rows = rows, rows[rows["optimum"] == "split"] if (rows["optimum"] == "split").any() else rows
-    where = " where turns pay" * (len(rows) < len(whole))
-    sums = rows[["observed", "mean"]].mul(rows["judged"], axis=0).assign(judged=rows["judged"])
-    sums = sums.groupby(rows["model"], sort=False).sum()
-    shares = {str(model): percent(share) for model, share in (sums["mean"] / sums["judged"]).items()}
-    observed = percent(sums["observed"].iloc[0] / sums["judged"].iloc[0])
-    does = "takes turns" if set(rows["optimum"]) == {"split"} else "cooperates"
-    does, of = (does, "groups") if measure == "cooperation" else ("reaches the optimum", "rounds")
-    data = "for people" if set(rows["played_by"]) == {"people"} else "in the data"
-    own = shares.pop(Helbing.name)
-    others = [f"{title(model)} in {share}" for model, share in shares.items()]
-    rivals = f"; {listed(others)}".replace(" in ", " does so in ", 1) if others else ""
-    return (
-        f"Left to play by itself, the paper's model {does} in {own} of {of}{where}, "
-        f"against {observed} {data}{rivals}."
-    )
-
-
-def misses(bands: pd.DataFrame) -> Iterator[str]:
-    """Which measures tell against each fitted model. One inside a band proves little, so none is counted."""
-    conditions = bands["condition"].nunique()
-    for model, rows in bands[bands["model"] != "paper"].groupby("model", sort=False):
-        outside = rows[rows["within"].eq(False).fillna(False)].groupby("measure", sort=False).size()
-        names = [
-            str(name).replace("_", " ") + f" (in {count} of {conditions} conditions)" * (conditions > 1)
-            for name, count in outside.items()
-        ]
-        if names:
-            yield f"The data lie outside the 95% band of {title(str(model))} for {listed(names)}."
-        else:
-            yield f"No measure lies outside the 95% band of {title(str(model))}."
-    if len(bands):
-        yield (
-            "Even a true model misses 1 band in 20. A measure inside its band is weak support, as the bands "
-            "of a small study can be too wide to miss."
-        )
 
 
 def splitting(comparison: pd.DataFrame, grouped: int) -> Iterator[str]:
@@ -217,7 +172,7 @@ def about_data(record: Record, comparison: pd.DataFrame) -> Iterator[str]:
 
 def _clearly_behind(row: pd.Series) -> bool:
     """On held-out groups, by a t-test over them."""
-    return bool(-row["held_out_gap"] > stats.t.ppf(UPPER_QUANTILE, row["units"] - 1) * row["held_out_error"])
+    return bool(-row["held_out_gap"] > stdtrit(row["units"] - 1, UPPER_QUANTILE) * row["held_out_error"])
 
 
 def _ordinal(rank: int) -> str:

@@ -12,14 +12,12 @@ import numpy as np
 from scipy import sparse
 
 from analysis.fitting.ascent import FLOOR, Optimum
-from analysis.fitting.kinks import Care, Cases, climb, search_pieces
+from analysis.fitting.helbing_search import Care, Cases, climb, search_pieces
 from analysis.fitting.likelihood import Likelihood, Problems, tally
 from analysis.fitting.record import Record
-from analysis.fitting.replaying import outlooks
-from analysis.learning import flip_probability
+from analysis.learning import Parameters, flip_probability
 from analysis.models.base import Floats
-from analysis.models.blocks import Block
-from analysis.models.helbing import PAPER, Helbing
+from analysis.models.helbing import Helbing
 from analysis.models.rounds import Index
 
 # ν0, ν1, q. Two flips undo each other, so q and ν can trade places: there are starts on both sides of 1/2.
@@ -28,7 +26,7 @@ _STARTS = np.array(
 )
 _AFRESH, _FROM_NEAR = Care(reach=40, tolerance=1e-7), Care(reach=2, tolerance=1e-7)
 _RESAMPLING = Care(reach=1, tolerance=1e-3)  # which is about a thirtieth of a standard error
-_AT_ONCE = 2_000_000  # decisions in a replay, or cases in a search
+_AT_ONCE = 2_000_000  # cases in a search
 
 # From pairs of a problem and a memory to their starts, indexed [pair, start, parameter].
 Starts = Callable[[Index, Index], Floats]
@@ -101,25 +99,20 @@ class HelbingLikelihood(Likelihood):
         return problem, memories[position, 0], Cases.of(counts)
 
     def _prepare(self, problems: Problems) -> list[int]:
-        """Replay with each memory that the problems span, several side by side where the data are small."""
+        """Replay with each memory that the problems span."""
         memories = list(range(int(problems.lower[:, 3].min()), int(problems.upper[:, 3].max()) + 1))
         missing, blocks = [memory for memory in memories if memory not in self._tallies], self.record.blocks
-        at_once = max(1, _AT_ONCE // sum(block.choices.size for block in blocks))
-        for first in range(0, len(missing), at_once):
-            some = missing[first : first + at_once]
-            seen = [self._replay(block, some) for block in blocks]
-            for k, memory in enumerate(some):
-                shortfalls = np.unique(np.concatenate([[0], *(short[:, k].ravel() for short, _ in seen)]))
-                kinds = [4 * np.searchsorted(shortfalls, short[:, k]) + rest[:, k] for short, rest in seen]
-                self._tallies[memory] = tally(self.record, kinds, 4 * len(shortfalls)), shortfalls
+        hindsights = [self._helbing.hindsight(block) for block in blocks] if missing else []
+        for memory in missing:
+            seen = [hindsight.outlook(Parameters(memory=memory)) for hindsight in hindsights]
+            # Below 0 a shortfall has no effect.
+            levels = [np.maximum(outlook.shortfall, 0) for outlook in seen]
+            shortfalls = np.unique(np.concatenate([[0], *(level.ravel() for level in levels)]))
+            kinds = [
+                4 * np.searchsorted(shortfalls, level)
+                + 2 * own.dissatisfied
+                + (b.choices[1:] == own.standing)
+                for b, own, level in zip(blocks, seen, levels, strict=True)
+            ]
+            self._tallies[memory] = tally(self.record, kinds, 4 * len(shortfalls)), shortfalls
         return memories
-
-    def _replay(self, block: Block, memories: list[int]) -> tuple[Floats, Index]:
-        """The shortfall, and 2 × dissatisfied + stayed, each indexed [round, memory, group, player]."""
-        groups = np.tile(np.arange(len(block.seats)), len(memories))
-        values = PAPER | {"memory": np.repeat(memories, len(block.seats))[:, None]}
-        seen = outlooks(self._helbing, block, values, groups)
-        stayed = block.choices[1:, groups] == seen.standing
-        shape = len(block.scored), len(memories), *block.seats.shape
-        # Below 0 a shortfall has no effect.
-        return np.maximum(seen.shortfall, 0).reshape(shape), (2 * seen.dissatisfied + stayed).reshape(shape)

@@ -17,11 +17,8 @@ class LookupLikelihood(Likelihood):
         cases = []
         for block in record.blocks:
             own = np.array([self.names.index(name) for name in model.ranges([block.schedule.players])])
-            agents = model(block.schedule, len(block.seats), dict.fromkeys(self.names, 0.0))
-            cases.append(np.empty(block.scored.shape, np.intp))
-            for t, last in enumerate(block.rounds()):
-                position, choice = agents.rule(last)
-                cases[-1][t] = 2 * own[np.asarray(position)] + (block.choices[t + 1] != choice)
+            position, choice = model.rules(block)
+            cases.append(2 * own[position] + (block.choices[1:] != choice))
         self._counts = tally(record, cases, 2 * len(self.names))
 
     def maximise(self, problems: Problems, near: Floats | None = None) -> Optimum:

@@ -1,4 +1,4 @@
-"""`analysis.replay`: recorded play through the simulator's own step."""
+"""`analysis.replay`: what the paper's model makes of each recorded decision."""
 
 from __future__ import annotations
 
@@ -13,20 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from analysis.display import Readable
 from analysis.errors import InputError
 from analysis.fitting.record import Record
-from analysis.learning import Outlook, Parameters, Start
-from analysis.models.blocks import Block
+from analysis.learning import Parameters, Start
 from analysis.models.helbing import Helbing
-from analysis.models.rounds import Index
 from analysis.play import Data, Dataset
 from analysis.reading import as_dataset
-
-_KINDS: dict[str, Any] = {
-    "aspiration": np.float64,
-    "shortfall": np.float64,
-    "standing": np.int8,
-    "dissatisfied": np.bool_,
-    "flip_probability": np.float64,
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +74,7 @@ def replay_record(model: type[Helbing], record: Record, values: Sequence[Mapping
     """With `values` for each block."""
     by_play: dict[int, dict[str, NDArray[np.float64]]] = {}
     for block, own in zip(record.blocks, values, strict=True):
-        seen = outlooks(model, block, own)
+        seen = model.hindsight(block).outlook(Parameters(**own))
         stayed = block.choices[1:] == seen.standing
         chance = np.where(stayed, 1 - seen.flip_probability, seen.flip_probability)
         columns = vars(seen) | {"probability": chance, "scored": block.scored}
@@ -96,19 +86,6 @@ def replay_record(model: type[Helbing], record: Record, values: Sequence[Mapping
     )
     state = state.astype({"standing": "Int8", "dissatisfied": "boolean"}).assign(scored=state["scored"] == 1)
     return Replay(pd.concat([Dataset(plays=record.plays).decisions, state], axis=1))
-
-
-def outlooks(
-    model: type[Helbing], block: Block, values: Mapping[str, ArrayLike], groups: Index | None = None
-) -> Outlook:
-    """The state before each choice from round 2 on, with the round as the first axis."""
-    agents = model(block.schedule, len(block.seats if groups is None else groups), values)
-    columns = {name: np.empty((len(block.scored), *agents.shape), kind) for name, kind in _KINDS.items()}
-    for t, last in enumerate(block.rounds(groups)):
-        outlook = agents.outlook(last)
-        for name, column in columns.items():
-            column[t] = getattr(outlook, name)
-    return Outlook(**columns)
 
 
 def _rows(column: NDArray[Any]) -> NDArray[np.float64]:

@@ -92,7 +92,7 @@ class Fit(Readable):
     ) -> pd.DataFrame:
         """Each condition's measures, beside the middle 95% of simulated studies of the same design.
 
-        Simulated are the paper's parameters, the fitted ones, and the best rival if it beats them.
+        Simulated are the paper's parameters, the fitted ones, the convention model, and the best rival.
         """
         record = self._samples.record
         rivals = {name: (self._models[name], self._by_seat(name)) for name in self._shown}
@@ -142,7 +142,9 @@ class Fit(Readable):
 
     @property
     def _shown(self) -> list[str]:
-        return list(dict.fromkeys([Helbing.name, *{Convention.name} & set(self._models), self.best]))
+        return list(
+            dict.fromkeys(name for name in (Helbing.name, Convention.name, self.best) if name in self._models)
+        )
 
     def _by_seat(self, model: str) -> dict[str, Floats]:
         """The finest estimates that the model has."""

@@ -11,11 +11,13 @@ import pandas as pd
 
 from analysis.errors import InputError, whole_number
 from analysis.fitting.comparison import compare
+from analysis.fitting.convention_likelihood import ConventionLikelihood
 from analysis.fitting.estimates import estimate, tabulate
 from analysis.fitting.helbing_likelihood import HelbingLikelihood
 from analysis.fitting.likelihood import Likelihood, Problems
 from analysis.fitting.lookup_likelihood import LookupLikelihood
 from analysis.fitting.median_player import median_player
+from analysis.fitting.q_learning_likelihood import QLearningLikelihood
 from analysis.fitting.record import Record
 from analysis.fitting.results import Fit
 from analysis.fitting.samples import POOLED, Samples
@@ -26,6 +28,7 @@ from analysis.models.catalogue import rivals_from
 from analysis.models.convention import Convention
 from analysis.models.helbing import Helbing
 from analysis.models.lookup import Lookup
+from analysis.models.q_learning import QLearning
 from analysis.play import Data, Dataset
 from analysis.reading import as_dataset
 
@@ -131,9 +134,9 @@ def likelihood_of(model: type[Model], record: Record) -> Likelihood:
     if issubclass(model, Helbing):
         return HelbingLikelihood(model, record)
     if model is Convention:
-        from analysis.fitting.convention_likelihood import ConventionLikelihood
-
         return ConventionLikelihood(model, record)
+    if model is QLearning:
+        return QLearningLikelihood(model, record)
     if issubclass(model, Lookup):
         return LookupLikelihood(model, record)
     return StepwiseLikelihood(model, record)

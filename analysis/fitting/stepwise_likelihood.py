@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -14,16 +16,18 @@ from analysis.models.rounds import Index
 _SCREENED, _STARTS = 32, 4
 _PASSES = 4
 _OUTERMOST = np.array([0, 0.02, 0.15, 0.85, 0.98, 1])  # quantiles of each parameter
-_DECISIONS_AT_ONCE = 2_000_000
+_DECISIONS_AT_ONCE, _ROWS = 1_000_000, 5000  # these bound the memory
 
 
 class StepwiseLikelihood(Likelihood):
+    exact_slopes = False  # True if `_of_rows` needs no nudges, and no memory for each round
+
     def maximise(self, problems: Problems, near: Floats | None = None) -> Optimum:
         starts = self._starts(problems) if near is None else near[:, None]
         family = np.repeat(np.arange(len(problems)), starts.shape[1])
         each = problems.take(family)
         found = ascend(
-            lambda points, some: self._terms(each.take(some), points),
+            self._evaluator(each),
             starts.reshape(len(each), len(self.names)),
             each.lower,
             each.upper,
@@ -60,10 +64,11 @@ class StepwiseLikelihood(Likelihood):
             np.zeros((size, len(estimate))),
         )
         for _ in range(_PASSES):
-            values, slopes = by_resample(anchors)
-            best, wins = values.argmax(axis=0), np.flatnonzero(values.max(axis=0) > value)
-            value[wins], at[wins] = values[best[wins], wins], anchors[best[wins]]
-            slope[wins] = slopes[best[wins], wins]
+            for some in np.array_split(anchors, min(len(anchors), 1 + len(anchors) * len(first) // _ROWS)):
+                values, slopes = by_resample(some)
+                best, wins = values.argmax(axis=0), np.flatnonzero(values.max(axis=0) > value)
+                value[wins], at[wins] = values[best[wins], wins], some[best[wins]]
+                slope[wins] = slopes[best[wins], wins]
             found = _newton_step(at, slope, curvature, sample)
             outermost = np.argsort(found, axis=0)[(_OUTERMOST * (size - 1)).astype(np.intp)]
             anchors = found[np.unique(outermost)]
@@ -99,20 +104,32 @@ class StepwiseLikelihood(Likelihood):
         return np.take_along_axis(points, best[:, :, None], axis=1)
 
     def _terms(self, problems: Problems, points: Floats, *, slopes: bool = True) -> Terms:
-        nudges = stencil(points, problems.lower, problems.upper)[1] if slopes else points[:, :0]
-        size = points.shape[1]
-        total = Terms(np.zeros(len(points)), np.zeros(points.shape), np.zeros((*points.shape, size)))
-        for block in self.record.blocks:
-            problem, group, weights = _rows(problems.weights, block)
-            at_once = max(1, _DECISIONS_AT_ONCE // ((1 + nudges.shape[1]) * block.choices[:, 0].size))
-            for first in range(0, len(group), at_once):
-                rows = slice(first, first + at_once)
-                own = problem[rows]
-                part = self._of_rows(block, group[rows], weights[rows], points[own], nudges[own])
-                starts = np.flatnonzero(np.diff(own, prepend=-1))
-                for sums, values in zip(total if slopes else total[:1], part, strict=False):
-                    sums[own[starts]] += np.add.reduceat(values, starts)
-        return total
+        return self._evaluator(problems, slopes=slopes)(points, np.arange(len(problems)))
+
+    def _evaluator(self, problems: Problems, *, slopes: bool = True) -> Callable[[Floats, Index], Terms]:
+        """A function of a point for each of some problems, which are given in rising order."""
+        entries, size = problems.weights.tocoo(), len(self.names)
+        all_rows = [_rows(entries, block) for block in self.record.blocks]
+
+        def evaluate(points: Floats, some: Index) -> Terms:
+            nudges = stencil(points, problems.lower[some], problems.upper[some])[1][:, : size * slopes]
+            total = Terms(np.zeros(len(some)), np.zeros(points.shape), np.zeros((*points.shape, size)))
+            place = np.full(len(problems), -1)
+            place[some] = np.arange(len(some))
+            for block, (problem, group, weights) in zip(self.record.blocks, all_rows, strict=True):
+                wanted = np.flatnonzero(place[problem] >= 0)
+                held = size**2 if self.exact_slopes else (1 + nudges.shape[1]) * block.choices[:, 0].size
+                at_once = max(1, _DECISIONS_AT_ONCE // held)
+                for first in range(0, len(wanted), at_once):
+                    rows = wanted[first : first + at_once]
+                    own = place[problem[rows]]
+                    part = self._of_rows(block, group[rows], weights[rows], points[own], nudges[own])
+                    starts = np.searchsorted(own, kept := np.unique(own))
+                    for sums, values in zip(total if slopes else total[:1], part, strict=False):
+                        sums[kept] += np.add.reduceat(values, starts)
+            return total
+
+        return evaluate
 
     def _of_rows(self, block: Block, groups: Index, weights: Floats, points: Floats, nudges: Floats) -> Terms:
         """A row is a group, its seats' weights and a point. Slopes come from nudging each parameter."""
@@ -135,13 +152,16 @@ class StepwiseLikelihood(Likelihood):
         return terms._replace(value=(counts * logs[0]).sum(axis=1))
 
 
-def _rows(weights: sparse.csr_array, block: Block) -> tuple[Index, Index, Floats]:
+def _rows(weights: sparse.coo_array, block: Block) -> tuple[Index, Index, Floats]:
     """Each pair of a problem and a group that counts in it, with the weights of the group's seats."""
     groups, players = block.seats.shape
-    entries = weights[:, block.seats.ravel()].tocoo()
-    pairs, row = np.unique(entries.row.astype(np.intp) * groups + entries.col // players, return_inverse=True)
+    place = np.full(weights.shape[1], -1)
+    place[block.seats.ravel()] = np.arange(block.seats.size)
+    inside = place[weights.col] >= 0
+    group, player = np.divmod(place[weights.col[inside]], players)
+    pairs, row = np.unique(weights.row[inside].astype(np.intp) * groups + group, return_inverse=True)
     by_seat = np.zeros((len(pairs), players))
-    by_seat[row, entries.col % players] = entries.data
+    by_seat[row, player] = weights.data[inside]
     return pairs // groups, pairs % groups, by_seat
 
 

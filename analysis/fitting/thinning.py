@@ -10,7 +10,7 @@ from analysis.models.blocks import MOST_PLAYERS, scored_choices
 from analysis.play import Play, some_groups
 from analysis.wording import counted
 
-MOST_DECISIONS, MOST_GROUPS, MOST_ROUNDS = 40_000, 200, 600
+MOST_DECISIONS, MOST_GROUPS, MOST_ROUNDS = 40_000, 2500, 600
 # Groups with different payoffs are stepped through one after another, so these rounds add up.
 MOST_STEPS = 1200
 

@@ -24,23 +24,30 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "con
 _WORTH_A_THREAD = 20_000  # decisions
 
 
-def compiled(*calling: ModuleType) -> Callable[[Loop], Loop]:
-    """A decorator for a loop that calls the plain functions of these modules, and lets other threads run."""
+def compiled(*calling: ModuleType, allocates: bool = False) -> Callable[[Loop], Loop]:
+    """A decorator for a loop that calls the plain functions of these modules, and lets other threads run.
+
+    A loop that makes no arrays needs no reference counts, which would take most of its time.
+    """
+    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True, "_nrt": allocates}
 
     def decorate(loop: Loop) -> Loop:
         # The name picks the cache's files, and Numba itself notices changes to the loop's own file alone.
         loop.__qualname__ += "".join(f"_{_made_callable(module):x}" for module in calling)
         try:
-            return cast(Loop, njit(cache=True, nogil=True, **_OPTIONS)(loop))
+            return cast(Loop, njit(cache=True, **options)(loop))
         except (RuntimeError, OSError):  # neither the package nor the user's cache folder can be written
-            return cast(Loop, njit(nogil=True, **_OPTIONS)(loop))
+            return cast(Loop, njit(**options)(loop))
 
     return decorate
 
 
 def in_parts(work: Callable[[slice], object], rows: int, decisions: int) -> None:
     """Share some rows of about equal cost, which hold this many decisions in all, between the cores."""
-    threads = max(1, min(cores(), rows, decisions // _WORTH_A_THREAD))
+    threads = min(cores(), rows, decisions // _WORTH_A_THREAD)
+    if threads < 2:
+        work(slice(0, rows))
+        return
     first, *others = (slice(*ends) for ends in pairwise(rows * k // threads for k in range(threads + 1)))
     with ThreadPoolExecutor(threads) as pool:
         running = [pool.submit(work, part) for part in others]
@@ -54,5 +61,5 @@ def _made_callable(module: ModuleType) -> int:
     """Returns a checksum of the module's source."""
     for item in vars(module).values():
         if isfunction(item) and item.__module__ == module.__name__:
-            register_jitable(forceinline=True, **_OPTIONS)(item)
+            register_jitable(_nrt=False, forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(item)
     return crc32(Path(str(getsourcefile(module))).read_bytes())

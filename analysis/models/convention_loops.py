@@ -89,8 +89,8 @@ def forecast(
 ) -> None:
     """The forward filter, into the arrays of a `Forecast`."""
     choices, scored, side, after_optimal, cues, misses = arrays
-    for row, group in enumerate(groups):
-        own = values[row]
+    for row in range(len(groups)):
+        group, own = groups[row], values[row]
         begin(belief, own)
         for t in range(len(side)):
             move(belief, after_optimal[group, t], own)

@@ -53,7 +53,8 @@ def move(belief: Floats, optimal: bool, values: Floats) -> None:
         return
     belief[ROTA] += belief[READY] * values[ENTER_ROTA]
     belief[READY] *= 1 - values[ENTER_ROTA]
-    for state, chance in (HOLD, values[ENTER_HOLD]), (LONG, values[ENTER_LONG]):
+    for state in range(HOLD, LONG + 1):
+        chance = values[ENTER_HOLD if state == HOLD else ENTER_LONG]
         belief[state] += (belief[SEARCH] + belief[READY]) * chance
         belief[SEARCH] *= 1 - chance
         belief[READY] *= 1 - chance
@@ -100,8 +101,8 @@ def weigh(
     long = belief[LONG] * _chance_in(misses, BY_LONG, counted, values[SLIP])
     total = search + ready + rota + hold + long
     if total > 0:
-        for state, weight in enumerate((search, ready, rota, hold, long)):
-            belief[state] = weight / total
+        belief[SEARCH], belief[READY] = search / total, ready / total
+        belief[ROTA], belief[HOLD], belief[LONG] = rota / total, hold / total, long / total
     return float(total)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +11,9 @@ from numpy.typing import ArrayLike
 from analysis.errors import InputError, whole_number
 from analysis.learning import Learners, Outlook, Parameters, Start
 from analysis.models.base import Floats, Model, Ranges, Round
+from analysis.models.blocks import Block, Forecast
+from analysis.models.hindsight import Hindsight
+from analysis.models.rounds import Index
 from analysis.parameters import LONGEST_MEMORY, check_start
 from analysis.play import Play
 from analysis.schedule import GameLike, Schedule
@@ -37,17 +41,25 @@ class Helbing(Model):
         """Where neither choice tempts, each player's first choice is their response to everything."""
         return cls.opening or Start.tempted(schedule.game_at(1)) or Start(first_choices)
 
-    def outlook(self, last: Round) -> Outlook:
+    def respond(self, last: Round) -> Floats:
         if last.number == 1:
             start = self.start_for(self.schedule, last.choices)
             self._learners = Learners(self.schedule, self.shape[0], Parameters(**self.values), start)
         else:
             self._learners.adopt(last.choices)
-        return self._learners.observe(last.choices)
+        return _chance_of_one(self._learners.observe(last.choices))
 
-    def respond(self, last: Round) -> Floats:
-        outlook = self.outlook(last)
-        return np.where(outlook.standing == 1, 1 - outlook.flip_probability, outlook.flip_probability)
+    @classmethod
+    def hindsight(cls, block: Block) -> Hindsight:
+        return Hindsight(block, cls.start_for(block.schedule, block.choices[0]))
+
+    @classmethod
+    def _forecast_block(
+        cls, block: Block, values: Mapping[str, ArrayLike], groups: Index | None = None
+    ) -> Forecast:
+        if groups is not None or cls.respond is not Helbing.respond:  # a researcher's variant of the model
+            return super()._forecast_block(block, values, groups)
+        return Forecast(_chance_of_one(cls.hindsight(block).outlook(Parameters(**values))))
 
     @classmethod
     def simulate(cls, game: GameLike, *, groups: int, rounds: int, seed: int, **values: Any) -> Play:
@@ -60,3 +72,7 @@ class Helbing(Model):
             shape = whole_number("groups", groups, 1), schedule.players
             start = cls.start_for(schedule, random.integers(1, 3, shape))
         return simulate(game, groups=groups, rounds=rounds, seed=seed, start=start, **values)
+
+
+def _chance_of_one(outlook: Outlook) -> Floats:
+    return np.where(outlook.standing == 1, 1 - outlook.flip_probability, outlook.flip_probability)

@@ -4,7 +4,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis.models.base import Floats, Model, Ranges, Round, payoff_tables
+from analysis.models.base import Floats, Model, Ranges, Round
+from analysis.models.rounds import payoff_tables
+from analysis.schedule import Schedule
+
+STEEPEST = 25.0  # log odds; the limit keeps a chance from rounding to exactly 0 or 1
+
+
+def rewards(schedule: Schedule) -> Floats:
+    """Indexed [game, situation]."""
+    tables, zeros = payoff_tables(schedule), np.array([[float(game.zero)] for game in schedule.games])
+    return np.asarray((tables - zeros) / (np.ptp(tables) or 1.0))
 
 
 class QLearning(Model):
@@ -19,10 +29,7 @@ class QLearning(Model):
 
     def start(self) -> None:
         groups, players = self.shape
-        tables = payoff_tables(self.schedule)
-        zeros = np.array([[float(game.zero)] for game in self.schedule.games])
-        rewards = (tables - zeros) / (np.ptp(tables) or 1.0)
-        self._rewards = {id(game): row for game, row in zip(self.schedule.games, rewards, strict=True)}
+        self._rewards = dict(zip(map(id, self.schedule.games), rewards(self.schedule), strict=True))
         self._worth = np.zeros(groups * players * 4 * players)  # [group, player, situation, choice]
         self._first_cell = np.arange(0, self._worth.size, 4 * players).reshape(self.shape)
         self._cell = self._first_cell
@@ -37,6 +44,6 @@ class QLearning(Model):
             old = worth[chosen]
             worth[chosen] = old + self.values["learning_rate"] * (target - old)
         self._cell = cell
-        # The limits keep a chance from rounding to exactly 0 or 1.
-        against = np.minimum(np.maximum(self.values["precision"] * (worth[other] - worth[cell]), -25), 25)
+        against = self.values["precision"] * (worth[other] - worth[cell])
+        against = np.minimum(np.maximum(against, -STEEPEST), STEEPEST)
         return np.asarray(1 / (1 + np.exp(against)))

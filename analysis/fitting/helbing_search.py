@@ -8,18 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from math import log
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from analysis.fitting.ascent import Optimum, Terms, ascend, stencil, terms_of
-from analysis.learning import flip_probability
+from analysis.fitting.ascent import FLOOR, Optimum, Terms, ascend, stencil
 from analysis.models.base import Floats
+from analysis.models.compiling import compiled, in_parts
 from analysis.models.rounds import Index
-
-_CASES_AT_ONCE = 4000  # few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,15 +50,45 @@ class Cases:
         return cls(count, shortfall, kind >= 2, kind % 2 == 1, widths)
 
     def terms(self, problems: Index, around: Floats, nudges: Floats) -> Terms:
-        parts, widths = [], self.widths[problems]
-        ends = np.flatnonzero(np.diff(np.cumsum(widths) // _CASES_AT_ONCE)) + 1
-        for first, end in pairwise([0, *ends, len(problems)]):
-            some = problems[first:end], slice(widths[first:end].max())
-            nu0, nu1, q = np.moveaxis(around[:, first:end, :, None], 2, 0)
-            flips = flip_probability(self.dissatisfied[some] * 1.0, self.shortfall[some], nu0, nu1, q)
-            flips -= self.stayed[some] * 1.0
-            parts.append(terms_of(np.abs(flips, out=flips), self.count[some], nudges[first:end]))
-        return Terms(*map(np.concatenate, zip(*parts, strict=True)))
+        """At the points of a stencil, as `terms_of` would give them."""
+        terms = Terms(np.zeros(len(problems)), np.zeros((len(problems), 3)), np.zeros((len(problems), 3, 3)))
+        cases = self.count, self.shortfall, self.dissatisfied, self.stayed, self.widths
+        around = np.ascontiguousarray(around.swapaxes(0, 1))
+
+        def work(some: slice) -> None:
+            _add_up(cases, problems[some], around[some], nudges[some], FLOOR, *(sums[some] for sums in terms))
+
+        in_parts(work, len(problems), int(self.widths[problems].sum()))
+        return terms
+
+
+@compiled(allocates=True)
+def _add_up(
+    cases: tuple[Floats, Floats, NDArray[np.bool_], NDArray[np.bool_], Index],
+    problems: Index,
+    around: Floats,
+    nudges: Floats,
+    floor: float,
+    value: Floats,
+    gradient: Floats,
+    information: Floats,
+) -> None:
+    count, shortfall, dissatisfied, stayed, widths = cases
+    chance, score = np.empty(4), np.empty(3)
+    for row, problem in enumerate(problems):
+        for kind in range(widths[problem]):
+            for k in range(4):  # `flip_probability`, for one case
+                nu = min(max(around[row, k, 0], around[row, k, 1] * shortfall[problem, kind]), 1.0)
+                flip = nu + around[row, k, 2] * dissatisfied[problem, kind] * (1 - 2 * nu)
+                chance[k] = abs(flip - stayed[problem, kind])
+            here, times = max(chance[0], floor), count[problem, kind]
+            value[row] += times * log(here)
+            for a in range(3):
+                score[a] = (chance[a + 1] - chance[0]) / (here * nudges[row, a]) if nudges[row, a] else 0.0
+            for a in range(3):
+                gradient[row, a] += times * score[a]
+                for b in range(3):
+                    information[row, a, b] += times * score[a] * score[b]
 
 
 def climb(cases: Cases, starts: Floats, lower: Floats, upper: Floats) -> Optimum:
