@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# .python-version is for Procfile hosts. Asked from outside the clone, pyenv does not insist on that version.
+PYTHON ?= $(shell cd / && python3 -c 'import sys; print(sys.executable)' || echo python3)
 BIN := .venv/bin
 
 .PHONY: run test test-release install lint

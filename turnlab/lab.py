@@ -15,10 +15,20 @@ from turnlab.storage.database import Database
 
 Address = tuple[str, int]  # session code and participant number
 _IDLE_SECONDS = 600
+_RECORDS_A_SLICE = 400  # a few milliseconds of reading
+_NEWEST_SESSIONS = 50
+_RECENT_SECONDS = 7 * 24 * 3600
 
 
 class NoSuchSession(KeyError):
     """The session has no log: it was deleted, or never existed."""
+
+
+class NotLoaded(BaseException):
+    """The log is too long to read while others wait. Like a cancellation, this passes all error handling."""
+
+    def __init__(self, code: str) -> None:
+        self.code = code
 
 
 class Lab:
@@ -28,20 +38,48 @@ class Lab:
         self.database = database
         self.clock = clock
         self.connected: dict[Address, int] = {}  # the stage of each open play page; it outlives a reload
+        self.may_put_off: Callable[[], bool] = lambda: False  # whether the caller can take a NotLoaded
         self._sessions: dict[str, Session] = {}
         self._used: dict[str, float] = {}
+        self._half_read: dict[str, Session] = {}
+        self.spoiled: dict[str, Session] = {}  # by a failure; kept for their timers until they are read anew
+
+    def __contains__(self, code: str) -> bool:
+        return code in self._sessions
 
     def session(self, code: str) -> Session:
-        if code not in self._sessions:
-            records = list(log.read(self.database, code))
-            if not records:
-                raise NoSuchSession(code)
-            self._sessions[code] = session = Session.replay(records, self.clock())
-            for (other, number), stage in self.connected.items():
-                if other == code:
-                    session.people[number].present, session.people[number].page = True, stage
+        while not self.read_on(code):
+            if self.may_put_off():
+                raise NotLoaded(code)
         self._used[code] = self.clock()
         return self._sessions[code]
+
+    def read_on(self, code: str) -> bool:
+        """Read the next slice of a session's log. True once the session is in memory."""
+        if code in self._sessions:
+            return True
+        session = self._half_read.pop(code, None)
+        records = list(log.read(self.database, code, session.length if session else 0, _RECORDS_A_SLICE))
+        if session:
+            for record in records:
+                session.apply(record)
+        elif records:
+            session = Session.replay(records)
+        else:
+            self.forget([code])
+            raise NoSuchSession(code)
+        if len(records) == _RECORDS_A_SLICE:
+            self._half_read[code] = session
+            return False
+        self._used[code] = now = self.clock()
+        session.clock_start = max(session.clock_start, now)  # nobody loses a round to a restart
+        for (other, number), stage in self.connected.items():
+            if other == code:
+                session.people[number].present, session.people[number].page = True, stage
+        if before := self.spoiled.pop(code, None):
+            session.keep_timers_of(before)
+        self._sessions[code] = session
+        return True
 
     def handle(self, events: Iterable[tuple[str, Event]]) -> tuple[dict[Address, View], list[Event]]:
         """Handle events with one commit. Returns the views to send, and the events that changed something.
@@ -65,9 +103,9 @@ class Lab:
                     for code, records in new.items():
                         log.append(self.database, code, self._sessions[code].length - len(records), records)
         except BaseException as error:
-            # A refused action has changed nothing, and reading its session anew would restart the timers.
-            if effective or not isinstance(error, InputError):
-                self.forget(new)
+            # A refused action has changed nothing, and spares its session a new reading.
+            if effective or not isinstance(error, InputError | NotLoaded):
+                self.spoiled |= {code: self._sessions.pop(code) for code in new if code in self._sessions}
             raise
         return views, effective
 
@@ -81,15 +119,24 @@ class Lab:
                 if code not in watched and self.clock() - at > _IDLE_SECONDS
             ]
         )
-        # With nobody connected, the server's own network may be down: then no timer runs against anyone.
-        for code in self._sessions.keys() - watched:
-            self._sessions[code].clock_start = self.clock()
-        configs = {code: self._sessions[code].config for code in watched & self._sessions.keys()}
-        return [
-            (code, Tick()) for code, config in configs.items() if config.round_seconds or config.lobby_seconds
-        ]
+        due = []
+        for code, session in self._sessions.items():
+            if session.has_timers and (code in watched or (session.unattended and any(session.alarms))):
+                due.append(code)
+            else:  # with nobody connected, the lab's own network may be down: no timer runs against anyone
+                session.clock_start = self.clock()
+        return [(code, Tick()) for code in due]
+
+    def left_unattended(self) -> list[str]:
+        """The recent sessions whose timers must run after a restart, even if nobody asks for them."""
+        found = []
+        for code in log.sessions(self.database)[-_NEWEST_SESSIONS:]:
+            opened = next(log.read(self.database, code, 0, 1))
+            if self.clock() - opened.at < _RECENT_SECONDS and Session.replay([opened]).unattended:
+                found.append(code)
+        return found
 
     def forget(self, codes: Iterable[str]) -> None:
         for code in codes:
-            self._sessions.pop(code, None)
-            self._used.pop(code, None)
+            for kept in (self._sessions, self._used, self._half_read, self.spoiled):
+                kept.pop(code, None)

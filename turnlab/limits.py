@@ -8,6 +8,7 @@ from ipaddress import IPv6Address, ip_network
 from starlette.types import Message, Receive, Scope, Send
 
 MAX_REQUEST_BYTES = 256 * 1024  # also for oTree's own sockets: its admin form sends all configs' fields
+MAX_HEADER_BYTES = 1024 * 1024  # more cookies than a browser keeps for one domain
 MAX_MESSAGE_BYTES = 16 * 1024
 MESSAGES_A_SECOND = 20
 BURST = 100

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from turnlab import open_files
+from turnlab.questions.file import offer_questions
 from turnlab.storage.database import explained
-from turnlab.storage.project import find_project
+from turnlab.storage.project import copy_files, find_project, texts
 from turnlab.storage.study import SECRETS_FILE, Study
 from turnlab.wording.files import offer_to_edit
 
@@ -28,7 +29,10 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
     with study.served(), _listen(host, port) as listener, explained(study.database):
         project = find_project(study.folder) or _new_project(study.folder)
         study.note_project(project)
+        if hosted and project != study.folder:  # git never takes the study, so its texts come beside it
+            copy_files(texts(project), study.folder)
         offer_to_edit(study.folder)
+        offer_questions(study.folder)
         secrets, port = study.secrets(), listener.getsockname()[1]
         # A password that came from the environment is known to its owner, and a host would log it.
         password = (
@@ -85,8 +89,6 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(
             f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."
         ) from None
-    # Connections inherit this. Without it, a small reply can wait 40 ms for the one before.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 
 

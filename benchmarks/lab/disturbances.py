@@ -6,8 +6,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 from benchmarks.lab import chores
-from benchmarks.lab.equipment import checked, lab_server, print_table, store_session
+from benchmarks.lab.equipment import checked, lab_server, print_table
 from tests.support.server import until
+from tests.support.stored import store_session
 from turnlab.rehearsal import timing
 from turnlab.rehearsal.run import Rehearsal
 

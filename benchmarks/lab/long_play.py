@@ -9,7 +9,8 @@ from statistics import mean, median
 
 from websockets.legacy.client import connect
 
-from benchmarks.lab.equipment import checked, lab_server, print_table, store_session
+from benchmarks.lab.equipment import checked, lab_server, print_table
+from tests.support.stored import store_session
 from turnlab.rehearsal.run import Rehearsal
 
 WINDOWS = {"10 to 209": range(10, 210), "2,801 to 3,000": range(2801, 3001)}

@@ -2,6 +2,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 import tomllib
 
 import pytest
@@ -10,6 +11,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from tests.support.server import ROOT, LabServer, environment
+from tests.support.visiting import Browser
 
 
 def run(*command, cwd):
@@ -43,7 +45,7 @@ def clone(tmp_path):
 
 
 def assert_serves(server):
-    page = requests.get(re.search(r"Play alone +(\S+)", server.output)[1], timeout=60)
+    page = Browser().join(re.search(r"Play alone +(\S+)", server.output)[1]).page
     assert "Freeway" in page.text
     for path in re.findall(r'"(/static/[^"]+)"', page.text):
         assert requests.get(server.url + path, timeout=60).ok
@@ -91,3 +93,6 @@ def test_plain_pip_then_serve_rehearse_and_analyze_in_an_empty_folder(source, cl
     )
     run(turnlab, "analyze", "data.csv", "--out", "results", cwd=empty)
     assert sorted(path.name for path in empty.iterdir()) == ["data.csv", "results", "study"]
+    run(tmp_path / "venv/bin/otree", "zip", cwd=empty / "study")
+    with tarfile.open(empty / "study" / "study.otreezip") as archive:
+        assert "settings.py" in archive.getnames() and "secrets.json" not in archive.getnames()

@@ -17,7 +17,7 @@ from tests.support.sockets import Socket, Tab
 
 # All that may answer a stranger. A new address in oTree or turnlab is tested unless it is added here.
 PUBLIC_PAGES = re.compile(
-    r"/(p/.*|InitializeParticipant/.*|OutOfRangeNotification/.*|join/.*|room/.*|turnlab/solo/.*|GBATInactive"
+    r"/(p/.*|InitializeParticipant/.*|OutOfRangeNotification/.*|join/.*|room/.*|turnlab/(solo|end)/.*|GBATInactive"
     r"|MTurkStart/.*|browser_bot_start|login|logout|SaveDB|favicon.ico|static|)"
 )
 PUBLIC_SOCKETS = re.compile(

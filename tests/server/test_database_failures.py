@@ -127,3 +127,24 @@ def test_play_and_pages_survive_a_postgresql_that_was_read_only(postgres_lab):
 
     assert insist(ann, 1, 1)["phase"] == "wait"
     assert reading.submit(consent="True").page == "Instructions"
+
+
+@pytest.mark.parametrize("config", ["wealth_first", "wealth_last"])
+def test_an_error_that_no_retry_mends_gets_a_message_and_a_way_on_to_the_pay(any_lab, config):
+    lab = any_lab
+    session = lab.create(config, 1, intro=False, rounds=1, language="de")
+    tab = Tab(lab, session.codes[0])
+    if config == "wealth_last":
+        play([tab.connect()], (1,))
+        while tab.page != "Wealth":
+            tab.submit()
+    too_large, logged = 3_000_000_000 if "DATABASE_URL" in lab.variables else 2**63, len(lab.output)
+
+    page = requests.post(lab.url + tab.path, {"wealth": too_large})
+
+    assert page.status_code == 500 and "Diese Seite hat nicht funktioniert" in page.text
+    assert "wealth_app/Wealth failed" in lab.output[logged:] and "retrying" not in lab.output[logged:]
+    assert requests.get(lab.url + re.search(r'id="back" href="([^"]+)"', page.text)[1]).url.endswith(tab.path)
+    end = requests.post(lab.url + re.search(r'action="([^"]+)"', page.text)[1])
+    outcome = "finished" if config == "wealth_last" else "withdrew"
+    assert f'data-outcome="{outcome}"' in end.text and 'data-pay="' in end.text

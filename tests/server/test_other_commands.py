@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tarfile
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
@@ -33,12 +34,19 @@ def checkout(copy):
     for name in ("db.sqlite3*", "secrets.json"):
         for path in copy.glob(name):
             path.unlink()
+    for name in ("study", "pilot", "wording"):
+        shutil.rmtree(copy / name, ignore_errors=True)
     return copy
 
 
 def run(checkout, *command, **variables):
     variables = environment(PATH=PATH, PORT="0", **variables)
     return subprocess.run(command, cwd=checkout, env=variables, capture_output=True, text=True, timeout=90)
+
+
+def approve_consent(folder):
+    (folder / "wording").mkdir(parents=True)
+    (folder / "wording" / "route_choice.en.toml").write_text('[consent]\ntext = "Approved as no. 17."')
 
 
 def procfile_line(checkout):
@@ -76,7 +84,9 @@ def otree_server(checkout, command):
         server.process.wait()
 
 
+@pytest.mark.slow
 def test_the_procfile_line_keeps_everything_in_postgresql(checkout, postgres):
+    approve_consent(checkout)
     url = postgres.new_database().replace("postgresql:", "postgres:")  # as hosts spell it
     with LabServer(
         checkout / "study", cwd=checkout, command=procfile_line(checkout), PATH=PATH, DATABASE_URL=url
@@ -99,6 +109,7 @@ def test_the_procfile_line_keeps_everything_in_postgresql(checkout, postgres):
         play(tabs := [Tab(host, code).connect() for code in session.codes], (1, 2), first=2)
         assert [tab.finish() for tab in tabs] == ["5.06", "5.00"]
         assert admin.get(f"{host.url}/turnlab/seats").text == cards
+        assert "Approved as no. 17." in Tab(host, host.create().codes[0]).html
 
 
 @pytest.mark.parametrize(
@@ -114,6 +125,7 @@ def test_the_procfile_line_refuses_no_password_and_a_disk_that_may_be_wiped(chec
     assert refusal.returncode == 2 and words in refusal.stderr
 
 
+@pytest.mark.slow
 def test_devserver_plays_exports_and_starts_again_on_its_data(checkout):
     with otree_server(checkout, "devserver") as lab:
         session = lab.create(intro=False)
@@ -128,8 +140,12 @@ def test_devserver_plays_exports_and_starts_again_on_its_data(checkout):
         assert session.choices() == [(1, 2), (2, 1)]
 
 
+@pytest.mark.slow
 def test_prodserver_leaves_no_worker_and_bots_really_play_beside_its_database(checkout):
+    approve_consent(checkout / "study")
     with otree_server(checkout, "prodserver") as lab:
+        assert "Approved as no. 17." in Tab(lab, lab.create().codes[0]).html
+        assert "Another server is running" in run(checkout, "otree", "resetdb", "--noinput").stderr
         play(tabs := seated(lab.create(intro=False, rounds=1)), (1, 2))
         assert tabs[0].finish() == "5.03"
         assert requests.get(f"{lab.url}/api/export_wide").status_code == 403
@@ -153,3 +169,40 @@ def test_otrees_commands_keep_out_of_a_study(checkout):
     (checkout / "secrets.json").write_text("{}")
     refusal = run(checkout, "otree", "resetdb", "--noinput")
     assert refusal.returncode == 1 and "Use turnlab serve" in refusal.stderr
+
+
+@pytest.mark.slow
+def test_prodserver_does_not_guess_whose_wording_applies(checkout):
+    approve_consent(checkout / "pilot")
+    (checkout / "pilot" / "secrets.json").write_text("{}")
+    refusal = run(checkout, "otree", "prodserver", "127.0.0.1:0", OTREE_ADMIN_PASSWORD=PASSWORD)
+    assert refusal.returncode == 1 and "Set TURNLAB_STUDY" in refusal.stderr and "pilot" in refusal.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("on_postgres", [False, True], ids=["sqlite", "postgres"])
+def test_resetdb_leaves_an_empty_database_that_works(checkout, postgres, on_postgres):
+    variables = {"DATABASE_URL": postgres.new_database()} if on_postgres else {}
+    create, reset = ("otree", "create_session", "route_choice_2", "2"), ("otree", "resetdb", "--noinput")
+    for command in (create, reset, create):
+        done = run(checkout, *command, **variables)
+        assert done.returncode == 0, done.stderr
+    assert LabServer(checkout, **variables).sql("SELECT count(*) FROM turnlab_log") == [(1,)]
+
+
+def test_zip_packs_the_project_and_the_wording_but_neither_secrets_nor_data(checkout):
+    approve_consent(checkout / "study")
+    private = ["secrets.json", "db.sqlite3-wal", "backups/1/secrets.json", "decisions.csv", "server.lock"]
+    for name in (*(f"study/{name}" for name in private), "db.sqlite3-wal"):
+        (checkout / name).parent.mkdir(parents=True, exist_ok=True)
+        (checkout / name).write_text("private")
+    before = [(checkout / name).read_text() for name in ("requirements.txt", ".python-version")]
+
+    done = run(checkout, sys.executable, "-m", "turnlab.bridge.command", "zip")
+
+    assert done.returncode == 0, done.stderr
+    with tarfile.open(checkout / f"{checkout.name}.otreezip") as archive:
+        packed = {entry.name: archive.extractfile(entry).read() for entry in archive if entry.isfile()}
+    assert {"settings.py", ".python-version", "study/wording/route_choice.en.toml"} <= set(packed)
+    assert b"private" not in packed.values()
+    assert [(checkout / name).read_text() for name in ("requirements.txt", ".python-version")] == before

@@ -118,23 +118,20 @@ def test_a_new_study_makes_private_secrets_of_its_own(lab, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed.")
 @pytest.mark.parametrize("folder", ["study", "."])
-def test_git_sees_the_texts_but_neither_secrets_nor_data(tmp_path, folder):
+def test_git_sees_neither_secrets_nor_data(tmp_path, folder):
     subprocess.run(["git", "init", "-q"], cwd=tmp_path, check=True)
     (tmp_path / ".gitignore").write_text("*.pyc")
     study = Study(tmp_path / folder)
     with study.served():
         assert study.secrets() == study.secrets()
         study.note_project(tmp_path)
-        (study.folder / "wording").mkdir()
-        texts = [study.folder / "questions.toml", study.folder / "wording" / "route_choice.en.toml"]
-        for path in (*texts, study.new_backup_folder() / "questions.toml"):
-            path.touch()
+        (study.new_backup_folder() / "questions.toml").touch()
 
     seen = subprocess.check_output(
         ["git", "ls-files", "--others", "--exclude-standard"], cwd=tmp_path, text=True
     )
 
-    assert seen.split() == [".gitignore", *(path.relative_to(tmp_path).as_posix() for path in texts)]
+    assert seen.split() == [".gitignore"]
 
 
 @pytest.mark.parametrize("content", ["", "[]", '{"OTREE_ADMIN_PASSWORD": "", "OTREE_REST_KEY": "k"}'])

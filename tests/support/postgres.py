@@ -12,6 +12,7 @@ from contextlib import closing
 from itertools import count
 from pathlib import Path
 
+import psutil
 import psycopg2
 
 NOT_INSTALLED = "PostgreSQL is not installed: initdb is neither on PATH nor in /usr/lib/postgresql/*/bin."
@@ -89,6 +90,10 @@ class Postgres:
         if self._process and self._process.poll() is None:
             self._process.send_signal(signal.SIGQUIT)
             self._process.wait()
+
+    def processes(self):
+        server = psutil.Process(self._process.pid)
+        return [server, *server.children()]
 
     def url(self, database):
         return f"postgresql://lab:{self._password}@127.0.0.1:{self.port}/{database}"

@@ -94,9 +94,9 @@ class LabServer:
         with closing(database), database.transaction():
             return database.execute(statement, values)
 
-    def admin(self, password=PASSWORD):
+    def admin(self, password=PASSWORD, http=None):
         """A logged-in HTTP session, with the token that its forms need."""
-        http = requests.Session()
+        http = http or requests.Session()
         http.csrf = re.search(r'name="csrftoken" value="(\d+)"', http.get(f"{self.url}/login").text)[1]
         http.post(f"{self.url}/login", {"username": "admin", "password": password, "csrftoken": http.csrf})
         return http

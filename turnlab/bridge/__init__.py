@@ -1,6 +1,9 @@
 """The only code that imports oTree's private modules. It is written against oTree 6.0.15."""
 
+import sys
 from functools import cache
+
+from analysis.errors import InputError
 
 
 @cache
@@ -8,5 +11,9 @@ def install() -> None:
     """Fit oTree for a lab session. Importing either app calls this, whichever command started oTree."""
     from turnlab.bridge import admin, connection, creation, gate, ledger, queries, seats, stopping
 
-    for part in (connection, queries, gate, creation, ledger, admin, seats, stopping):
-        part.install()
+    try:
+        for part in (connection, queries, gate, creation, ledger, admin, seats, stopping):
+            part.install()
+    except InputError as error:  # oTree would bury it in a traceback
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

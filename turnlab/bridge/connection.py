@@ -9,24 +9,25 @@ from typing import Any
 
 import psutil
 import sqlalchemy
+from filelock import FileLock, Timeout
 from otree import common, database, settings
+from otree.cli import resetdb
 
+from analysis.errors import InputError
 from turnlab.bridge.runtime import PATIENCE_SECONDS, has_texts, runtime
 from turnlab.storage import versions
-from turnlab.storage.database import DURABLE, connect_postgres
+from turnlab.storage.database import DURABLE, explained
 from turnlab.storage.study import SECRETS_FILE, Study
 
 _load_devserver_data = database.load_in_memory_db
+_server_lock = FileLock("server.lock")
 
 
 def install() -> None:
     _refuse_unsafe_start()
-    if runtime.lab.database.postgres:
+    if line := runtime.lab.database.line:
         # oTree's single connection never comes back after the database restarts.
-        address = runtime.lab.database.address
-        database.engine = sqlalchemy.create_engine(
-            "postgresql://", creator=lambda: connect_postgres(address, PATIENCE_SECONDS), pool_pre_ping=True
-        )
+        database.engine = sqlalchemy.create_engine("postgresql://", creator=line.connect, pool_pre_ping=True)
         database.DBSession.configure(bind=database.engine)
     elif not runtime.in_memory:
         # Without oTree's version stamp, `otree test` in this folder would advise deleting the database.
@@ -38,6 +39,10 @@ def install() -> None:
     database.load_in_memory_db = _load_without_clash
     if common.USE_TIMEOUT_WORKER:
         _tie_worker_to_server()
+    if not runtime.served and "resetdb" in sys.argv:
+        _mend_reset()
+    elif common.USE_TIMEOUT_WORKER and "timeoutsubprocess" not in sys.argv:
+        _be_the_only_server()
 
 
 def reconnect() -> None:
@@ -48,8 +53,41 @@ def reconnect() -> None:
 
 def _create_our_tables(*_: Any, **__: Any) -> None:
     if versions.is_outdated(runtime.lab.database):
-        sys.exit("This study has an older format. Open it with turnlab serve, which updates it.")
+        _update_format()
     versions.create_tables(runtime.lab.database)
+
+
+def _update_format() -> None:
+    """Only under oTree's commands: `turnlab serve` has done this before it starts oTree."""
+    if not runtime.in_memory:
+        print(f"Updating the study's format. The old study is kept in {Study(Path.cwd()).back_up()}.")
+    versions.migrate(runtime.lab.database)
+
+
+def _be_the_only_server() -> None:
+    try:
+        if not runtime.lab.database.postgres:
+            _server_lock.acquire(timeout=0)
+        with explained(runtime.lab.database):
+            runtime.lab.database.claim()
+    except Timeout:
+        sys.exit("Another server is running on db.sqlite3 in this folder. Stop it first.")
+    except InputError as error:
+        sys.exit(str(error))
+
+
+def _mend_reset() -> None:
+    """`otree resetdb` makes its tables in a transaction that ours would wait for, so ours come after it."""
+    reset = resetdb.Command.handle
+
+    def reset_then_create(command: Any, **options: Any) -> None:
+        _be_the_only_server()
+        sqlalchemy.event.remove(database.AnyModel.metadata, "after_create", _create_our_tables)
+        resetdb.engine = database.engine
+        reset(command, **options)
+        _create_our_tables()
+
+    resetdb.Command.handle = reset_then_create
 
 
 def _load_without_clash() -> None:

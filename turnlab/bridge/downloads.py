@@ -67,7 +67,7 @@ ROUTE = route("/api/export_app_custom", _export)
 async def _export_over_socket(consumer: Any, socket: Any, request: dict[str, Any]) -> None:
     app, function = request.get("app_name"), request.get("function_name", "custom_export")
     if not (request.get("is_custom") and app in APPS and function in TABLES):
-        return await _receive(consumer, socket, request)  # type: ignore[no-any-return]
+        return await runtime.patiently(lambda: _receive(consumer, socket, request))  # type: ignore[no-any-return]
     try:
         data = await table(TABLES[function], app, None)
     except jobs.JobFailed as error:

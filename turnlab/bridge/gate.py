@@ -3,58 +3,54 @@
 Unlike that, it locks every request, and holds the lock neither while a slow client sends nor while it reads.
 """
 
-from html import escape
-from urllib.parse import parse_qsl
+import logging
 
-from otree import middleware
+from otree import middleware, settings
 from otree.channels import consumers
 from otree.database import db
 from starlette.exceptions import ExceptionMiddleware
-from starlette.responses import HTMLResponse, PlainTextResponse
+from starlette.responses import PlainTextResponse
 from starlette.routing import Router
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from turnlab.bridge import api, connection, downloads, seats, shortcut
+from turnlab.bridge import api, connection, cookies, downloads, logins, mishaps, protocols, seats, shortcut
 from turnlab.bridge.runtime import runtime
 from turnlab.control.routes import ROUTES
 from turnlab.limits import MAX_REQUEST_BYTES, Allowance
+from turnlab.storage.database import cause_of, database_failure
 
-OUR_ROUTES = [*ROUTES, *api.ROUTES, *seats.ROUTES, downloads.ROUTE]
-_RETRY_PAGE = """<!DOCTYPE html><html lang="en"><title>One moment, please</title>
-<meta name="viewport" content="width=device-width">
-<link rel="stylesheet" href="/static/turnlab/turnlab.css"><main><h1>One moment, please</h1>
-<p>We are retrying, and nothing is lost. Please keep this page open.</p>
-<p lang="de">Wir versuchen es erneut, und nichts geht verloren. Bitte lassen Sie diese Seite geöffnet.</p>
-<form method="post">{fields}</form></main><script>setTimeout(() => {again}, 1500)</script></html>"""
+OUR_ROUTES = [*ROUTES, *api.ROUTES, *seats.ROUTES, downloads.ROUTE, mishaps.ROUTE]
+_OUR_PATHS = ("/turnlab/", *seats.PREFIXES)
+logger = logging.getLogger("turnlab")
 
 
 def install() -> None:
     middleware.CommitTransactionMiddleware = Gate
     consumers._OTreeAsyncJsonWebsocketConsumer.lock = consumers.BaseCreateSession.lock = runtime.lock
     consumers.lock2 = runtime.lock  # for other apps' live pages
-    downloads.install()
+    for part in (protocols, cookies, logins, downloads):
+        part.install()
 
 
 class Gate:
     def __init__(self, app: ASGIApp) -> None:
         self._otree = app
-        ours = ExceptionMiddleware(Router(OUR_ROUTES))
-        self._ours = middleware.SessionMiddleware(ours, secret_key=middleware._SECRET)
+        self._ours = cookies.OwnSession(ExceptionMiddleware(Router(OUR_ROUTES)), middleware._SECRET)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "lifespan" or scope["path"].startswith("/static/"):
+        if scope["type"] == "lifespan":
+            runtime.hub.start()
             await self._otree(scope, receive, send)
         elif scope["type"] == "websocket":
             await self._socket(scope, receive, send)
+        elif scope["path"].startswith("/static/"):
+            await self._otree(scope, receive, send)
         elif (body := await _whole_body(receive)) is None:
             await PlainTextResponse("This request is too large.", 413)(scope, receive, send)
-        elif scope["path"].startswith(("/turnlab/", *getattr(seats, "PREFIXES", ()))) or downloads.is_ours(
-            scope
-        ):
-            scope["router"] = scope["app"].router  # for links to oTree's pages
-            await self._ours(scope, _replay(body, receive), send)
+        elif refusal := await logins.refusal(scope, body):
+            await refusal(scope, receive, send)
         else:
-            await self._transaction(scope, body, receive, send)
+            await runtime.patiently(lambda: self._request({**scope}, body, receive, send))
 
     async def _socket(self, scope: Scope, receive: Receive, send: Send) -> None:
         if seats.is_impostor(scope):
@@ -65,6 +61,13 @@ class Gate:
             except Exception as error:
                 if not _reported(error):
                     raise
+
+    async def _request(self, scope: Scope, body: bytes, receive: Receive, send: Send) -> None:
+        if scope["path"].startswith(_OUR_PATHS) or downloads.is_ours(scope):
+            scope["router"] = scope["app"].router  # for links to oTree's pages
+            await self._ours(scope, _replay(body, receive), send)
+        else:
+            await self._transaction(scope, body, receive, send)
 
     async def _transaction(self, scope: Scope, body: bytes, receive: Receive, send: Send) -> None:
         """The response leaves only after the commit."""
@@ -84,14 +87,28 @@ class Gate:
                     db.close()
         except Exception as error:
             if _reported(error):
-                await _retry_page(scope["method"], body)(scope, receive, send)
+                await mishaps.retry_page(scope["method"], body)(scope, receive, send)
                 return
-            if response and response[0]["status"] >= 500:
-                for message in response:
-                    await send(message)
+            shown = bool(response) and response[0]["status"] >= 500
+            if not (shown and settings.DEBUG) and (page := await mishaps.failure_page(scope["path"])):
+                _tell_the_host(scope["path"], error)
+                await page(scope, receive, send)
+                return
+            for message in response if shown else ():
+                await send(message)
             raise
         for message in response:
             await send(message)
+
+
+def _tell_the_host(path: str, error: Exception) -> None:
+    page = "/".join(path.split("/")[3:5]) or "that opens or ends the study"
+    failure = database_failure(error)
+    logger.error(
+        "The page %s failed for a participant, who was offered a way on to the pay: %s",
+        *(page, cause_of(failure or error)),
+        exc_info=None if failure else error,
+    )
 
 
 def _reported(error: Exception) -> bool:
@@ -99,16 +116,6 @@ def _reported(error: Exception) -> bool:
     if failed := runtime.reported(error):
         connection.reconnect()
     return failed
-
-
-def _retry_page(method: str, body: bytes) -> HTMLResponse:
-    """It sends the same request again, with the same answers."""
-    answers = parse_qsl(body.decode(errors="replace"), keep_blank_values=True)
-    fields = "".join(
-        f'<input type="hidden" name="{escape(name)}" value="{escape(value)}">' for name, value in answers
-    )
-    again = "document.forms[0].submit()" if method == "POST" else "location.reload()"
-    return HTMLResponse(_RETRY_PAGE.format(fields=fields, again=again), 503, {"Retry-After": "2"})
 
 
 async def _whole_body(receive: Receive) -> bytes | None:

@@ -22,9 +22,13 @@ async def _answer(consumer: Any, websocket: Any, beat: object) -> None:
     """No answer is the answer when the database fails: the page then shows its banner."""
     if not isinstance(beat, dict):
         return
-    try:
+
+    async def hear() -> dict[str, Any]:
         async with runtime.lock:
-            news = _news(_address(consumer), beat)
+            return _news(_address(consumer), beat)
+
+    try:
+        news = await runtime.patiently(hear)
     except NoSuchSession:
         return
     except Exception as error:

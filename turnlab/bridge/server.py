@@ -2,51 +2,42 @@
 
 import asyncio
 import gc
-import logging
 import os
 import socket
-import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy.exc import DBAPIError
 from uvicorn.main import Config, Server
-from uvicorn.protocols.websockets.websockets_impl import WebSocketProtocol
 
-from turnlab.limits import MAX_REQUEST_BYTES
+from turnlab.bridge import settings_file
 from turnlab.presets import APPS
 from turnlab.storage import versions
 from turnlab.storage.study import Study
+from turnlab.uptime import accepting
 
-
-class _Socket(WebSocketProtocol):
-    """Notices a vanished browser in seconds, and spends neither time nor memory on compression."""
-
-    ping_timeout: float | None
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.available_extensions: list[Any] = []
-        self.max_size = MAX_REQUEST_BYTES
-        # oTree sends while it holds the lock, so sending must not wait. Pings end a socket that is deaf.
-        self.write_limit = 2**31
-        self.ping_interval, self.ping_timeout, self.close_timeout = 5, 10, 1
-        self.logger = logging.getLogger("websockets.server")
-
-    async def process_request(self, path: str, headers: Any) -> Any:
-        if path == "/export":
-            self.ping_timeout = None  # on a slow line, the ping waits behind the whole file
-        return await super().process_request(path, headers)
+_KEEP_ALIVE_SECONDS = 95  # longer than a host's router keeps an idle connection, or requests get lost
 
 
 class _Server(Server):
     ready: Callable[[], None]
 
     async def startup(self, sockets: Any = None) -> None:
-        await super().startup(sockets)
+        await super().startup([])
+        asyncio.get_running_loop().set_exception_handler(accepting.report_unless_aborted)
+        protocol = partial(
+            self.config.http_protocol_class, config=self.config, server_state=self.server_state
+        )
+        self._accepting = asyncio.create_task(accepting.accept_forever(sockets[0], protocol))
         self.ready()  # only now does Ctrl-C stop it in good order
+
+    async def shutdown(self, sockets: Any = None) -> None:
+        self._accepting.cancel()
+        await asyncio.wait([self._accepting])
+        await super().shutdown(sockets)
 
 
 def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[str], None]) -> None:
@@ -60,8 +51,10 @@ def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[s
 
     connection.add_missing_columns(study)
     study.database.close()
-    runtime.lab.database.claim()
-    config = Config(app, ws=_Socket, log_config=None, log_level="warning", access_log=False)
+    runtime.lab.database.claim(give_way=False)
+    config = Config(
+        app, log_config=None, log_level="warning", access_log=False, timeout_keep_alive=_KEEP_ALIVE_SECONDS
+    )
     server = _Server(config)
     gc.freeze()  # a full collection of all that was imported would pause play
     server.ready = lambda: ready(seats.solo_path())
@@ -82,7 +75,7 @@ def _set_up_otree(study: Study, project: Path) -> None:
     if not study.database.postgres:
         os.environ.pop("DATABASE_URL", None)
     os.chdir(project)
-    sys.path.insert(0, str(project))
+    settings_file.read(project)
     from otree import settings
 
     # Whatever settings.py says, the admin is locked.

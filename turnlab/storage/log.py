@@ -26,10 +26,12 @@ def append(database: Database, session: str, position: int, records: Sequence[Re
         database.execute(sql, [value for row in part for value in row])
 
 
-def read(database: Database, session: str) -> Iterator[Record]:
+def read(database: Database, session: str, first: int = 0, count: int = 2**30) -> Iterator[Record]:
     with database.transaction():
         rows = database.execute(
-            "SELECT kind, data FROM turnlab_log WHERE session = ? ORDER BY position", [session]
+            "SELECT kind, data FROM turnlab_log WHERE session = ? AND position >= ? AND position < ? "
+            "ORDER BY position",
+            [session, first, first + count],
         )
     return (KINDS[kind](**json.loads(data)) for kind, data in rows)
 

@@ -8,6 +8,7 @@ SECRETS_FILE = "secrets.json"
 _ALWAYS = ("wording", "_rooms", "_static", "_templates", "_locale")
 _INSTALLED = ("analysis", "turnlab", "route_choice", "prisoners_dilemma", "pyproject.toml")
 _OF_THE_CHECKOUT = ("tests", "benchmarks", "docs")
+_RUNNING = ("backups", "server.lock", ".project", ".backups")
 _NEVER = re.compile(rf"\..*|__.*|db\.sqlite3.*|backups|server\.lock|{re.escape(SECRETS_FILE)}")
 
 
@@ -40,11 +41,30 @@ def own_files(*folders: Path) -> dict[str, Path]:
     return {path.name: path for path in reversed(candidates) if path in found}
 
 
+def texts(folder: Path) -> dict[str, Path]:
+    """Its wording and its question files."""
+    found = (folder / "wording", *sorted(folder.glob("*.toml")))
+    return {path.name: path for path in found if path.exists() and path.name not in _INSTALLED}
+
+
+def is_private(path: Path) -> bool:
+    """Whether this path within a project may hold secrets or data. In a study, all but its own files may."""
+    if path.name.startswith((SECRETS_FILE, "db.sqlite3", ".env")) or path.name in _RUNNING:
+        return True
+    return len(path.parts) > 1 and _is_study(path.parent) and path.name not in own_files(path.parent)
+
+
+def _is_study(folder: Path) -> bool:
+    return any((folder / sign).exists() for sign in (SECRETS_FILE, "db.sqlite3"))
+
+
 def copy_files(files: dict[str, Path], target: Path) -> None:
     for name, path in files.items():
         if path.is_dir():
             skipped = shutil.ignore_patterns("__pycache__", ".git")
-            shutil.copytree(path, target / name, ignore=skipped, ignore_dangling_symlinks=True)
+            shutil.copytree(
+                path, target / name, ignore=skipped, ignore_dangling_symlinks=True, dirs_exist_ok=True
+            )
         else:
             shutil.copy2(path, target / name)
 
@@ -54,7 +74,7 @@ def _may_be_own(path: Path) -> bool:
     if _NEVER.fullmatch(path.name) or path.name in _INSTALLED + _OF_THE_CHECKOUT * in_checkout:
         return False
     try:
-        return path.exists() and not any((path / sign).exists() for sign in (SECRETS_FILE, "pyvenv.cfg"))
+        return path.exists() and not _is_study(path) and not (path / "pyvenv.cfg").exists()
     except PermissionError:  # what the server cannot read, it does not use
         return False
 

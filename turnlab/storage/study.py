@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import tempfile
 import time
@@ -22,13 +23,13 @@ DATABASE_FILE = "db.sqlite3"
 _PROJECT_NOTE = ".project"  # where the server last found settings.py
 _BACKUPS_NOTE = ".backups"  # the backups that were made outside the study
 _PRIVATE = (f"/{SECRETS_FILE}", f"/{DATABASE_FILE}*", "/backups/", "/server.lock", "/.project", "/.backups")
-_ONLY_TEXTS = """\
-# Secrets and data stay out of git. Only the wording and the question files can be committed.
-*
-!/wording/
-!/wording/*.toml
-!/*.toml
-"""
+_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # none that look alike
+_GENERATED = re.compile(rf"[{_LETTERS}]{{4}}(-[{_LETTERS}]{{4}}){{3}}|[\w-]{{32,}}")
+
+
+def is_generated(secret: str) -> bool:
+    """Whether it has the form of a password or key that a study makes for itself."""
+    return bool(_GENERATED.fullmatch(secret))
 
 
 class Study:
@@ -79,8 +80,7 @@ class Study:
         """The admin password and REST key: from oTree's variables if set, else made once for this study."""
         path = self.folder / SECRETS_FILE
         if not path.exists():
-            letters = "abcdefghjkmnpqrstuvwxyz23456789"  # none that look alike
-            password = "-".join("".join(secrets.choice(letters) for _ in range(4)) for _ in range(4))
+            password = "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(4))
             made = {"OTREE_ADMIN_PASSWORD": password, "OTREE_REST_KEY": secrets.token_urlsafe(24)}
             with tempfile.NamedTemporaryFile("w", dir=self.folder, delete=False) as private:
                 json.dump(made, private, indent=2)
@@ -133,7 +133,7 @@ class Study:
         try:
             with explained(self.database):
                 copy_database(self.database, unfinished)
-            (target / ".gitignore").write_text("*\n")
+            _keep_out_of_git(target)
             copy_files(files, target)
             unfinished.rename(target / DATABASE_FILE)
         finally:
@@ -182,8 +182,8 @@ class Study:
 def _keep_out_of_git(folder: Path) -> None:
     """The folder may be a project of the researcher's, with rules of its own."""
     path = folder / ".gitignore"
-    if not path.exists() or path.read_bytes().split() == [b"*"]:
-        path.write_text(_ONLY_TEXTS, encoding="utf-8")
+    if not path.exists():
+        path.write_bytes(b"*\n")
     rules = path.read_text(encoding="utf-8", errors="replace").split()
     if "*" not in rules and (missing := [rule for rule in _PRIVATE if rule not in rules]):
         with path.open("a", encoding="utf-8") as file:
