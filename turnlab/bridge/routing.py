@@ -7,8 +7,6 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from otree import common, settings, templating
-from otree.database import session_scope
-from otree.models import Participant, Session
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
@@ -17,8 +15,6 @@ from starlette.types import Scope
 from analysis.errors import InputError
 from turnlab.bridge.runtime import runtime
 from turnlab.control.jobs import JobFailed
-from turnlab.control.overview import Attendee
-from turnlab.exports import questionnaire, spreadsheet
 from turnlab.lab import NoSuchSession
 
 Endpoint = Callable[[Request], Awaitable[Response]]
@@ -66,23 +62,3 @@ def page(template: str, **context: Any) -> Response:
 def download(content: bytes | str, name: str, kind: str = "text/csv") -> Response:
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(content, headers=headers, media_type=kind)
-
-
-def attendees(code: str) -> dict[int, Attendee]:
-    """The caller holds the lock."""
-    columns = (
-        Participant.id_in_session,
-        Participant.label,
-        Participant.visited,
-        Participant._current_page_name,
-    )
-    with session_scope():
-        found = Participant.objects_filter(_session_code=code).with_entities(*columns)
-        return {number: Attendee(label or "", bool(came), name or "") for number, label, came, name in found}
-
-
-def questionnaires(code: str, app: str) -> str:
-    """As CSV. The caller holds the lock."""
-    with session_scope():
-        players = common.get_models_module(app).Player.objects_filter(session=Session.objects_get(code=code))
-        return spreadsheet.as_csv(questionnaire.rows(players))
