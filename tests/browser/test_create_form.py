@@ -9,7 +9,7 @@ NAME = "Pilot <b>été</b>"
 def test_a_design_is_previewed_saved_and_used_again(server, admin):
     admin.goto(f"{server.url}/create_session")
     preview = admin.locator("#preview")
-    expect(preview).to_contain_text("2 people play route_choice_2 in groups of 2. The game lasts 300 rounds.")
+    expect(preview).to_contain_text("route choice game in groups of 2. The game lasts 300 rounds.")
     expect(admin.locator("[name=matches]")).to_be_hidden()
     sessions = len(server.request("GET", "/api/sessions").json())
 

@@ -20,7 +20,7 @@ def test_the_sentences_say_what_applies():
         vary_hint=True,
     )
     assert summary.design(room.session) == [
-        "8 people play route_choice_2 in groups of 2.",
+        "8 people play the paper's route choice game in groups of 2.",
         "Each plays 3 matches with partners drawn anew each time from a matching group of 4.",
         "A match lasts 10 rounds.",
         "One match is drawn for pay.",

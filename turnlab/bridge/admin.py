@@ -128,9 +128,9 @@ def _has_panel(otree_session: Any) -> bool:
     return bool(session.unattended or session.design.completion_url or ids)
 
 
-def _panel_link(otree_session: Any, request: Any) -> str:
-    join = request.url_for("SessionWideLink", anonymous_code=otree_session._anonymous_code)
-    return panel_link(join, runtime.lab.session(otree_session.code).config)
+def _panel_link(view: Any) -> str:
+    join = view.request.url_for("SessionWideLink", anonymous_code=view.session._anonymous_code)
+    return panel_link(join, runtime.lab.session(view.session.code).config)
 
 
 def _seating(config: Any) -> str:

@@ -12,6 +12,12 @@ from turnlab.wording import Wording
 from turnlab.wording.files import default_texts
 from turnlab.wording.translating import notice
 
+_GAMES = {
+    "route_choice_2": "the paper's route choice game",
+    "route_choice_4": "the paper's route choice game",
+    "pd_simultaneous": "the Prisoner's Dilemma",
+    "pd_alternating": "the Prisoner's Dilemma that rewards taking turns",
+}
 _PARTNERS = {
     "partner": "with the same partners",
     "stranger": "with partners drawn anew each time from a matching group of {size}",
@@ -61,7 +67,7 @@ def _play(session: Session) -> Iterator[str]:
 
 
 def _games(stage: Stage) -> str:
-    names = [game.name or f"the table {game}" for game in stage.games]
+    names = [_GAMES.get(game.name, f"the game {game}") for game in stage.games]
     return listed(names, 4) + " by turns" * (len(names) > 1)
 
 

@@ -57,7 +57,7 @@
     patchChildren(element("said"), status.said.map(({ person, text }) =>
       make("p", {}, make("small", {}, `To ${person ? seatName(status.byNumber[person]) : "everyone"}: `), text)));
     // In a room where all goes to plan, the funnel would only repeat the summary.
-    element("funnel").hidden = !status.completed[1] && status.people.every((person) => !person.came || ["", "Finished"].includes(person.outcome));
+    element("funnel").hidden = !element("link") && status.people.every((person) => !person.came || ["", "Finished"].includes(person.outcome));
     patchChildren(element("funnel").tBodies[0], funnelRows(status.funnel));
     patchChildren(element("groups"), withoutTheOldest(status.groups, (group) => !isRunning(group)).map((group) => card(group, status)));
     root.querySelector(".legend").hidden = !status.groups.length;

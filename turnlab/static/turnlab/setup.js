@@ -91,11 +91,8 @@
     clearTimeout(timer);
     timer = setTimeout(preview, 250);
   });
-  // Enter in a field must not start a session that is half set up.
-  form.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && event.preventDefault());
 
-  form.addEventListener("submit", async (event) => {
-    event.preventDefault();
+  element("btn-create-session").addEventListener("click", async () => {
     element("btn-create-session").disabled = true;
     try {
       location.assign((await call("/turnlab/setup/create", request())).url);
