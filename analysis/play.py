@@ -134,10 +134,15 @@ class Dataset:
     def _outline(self) -> tuple[str, dict[str, list[str]]]:
         groups = sum(play.groups for play in self.plays)
         choices = sum(play.choices.size for play in self.plays)
+        flags = (play.chosen_by for play in self.plays if play.chosen_by is not None)
+        choices -= sum(int((each == CHOSEN_BY.index("other")).sum()) for each in flags)
+        alike: dict[object, list[Play]] = {}
+        for play in self.plays:
+            alike.setdefault((play.schedule, play.stage, play.treatment, play.simulated), []).append(play)
         title = f"Dataset of {counted(groups, 'group')} and {choices:,} decisions"
         sections = {
             "Read from": _first(self.sources),
-            "Plays": _first([_describe(play) for play in self.plays]),
+            "Plays": _first([_describe(*plays) for plays in alike.values()]),
             "Assumed": _first(self.assumptions),
             "Warnings": _first(self.warnings),
             "Left out": _first(self.left_out),
@@ -215,11 +220,13 @@ def _first(lines: Sequence[str], most: int = 12) -> list[str]:
     return [*lines[:most], f"and {len(lines) - most:,} more"] if len(lines) > most + 1 else list(lines)
 
 
-def _describe(play: Play) -> str:
-    games = play.schedule.games
+def _describe(*plays: Play) -> str:
+    """Plays that differ only in their length."""
+    play, lengths = plays[0], sorted({each.rounds for each in plays})
+    games, groups = play.schedule.games, sum(each.groups for each in plays)
     facts = [
-        f"{counted(play.groups, 'simulated ' * play.simulated + 'group')} of {play.players}",
-        counted(play.rounds, "round"),
+        f"{counted(groups, 'simulated ' * play.simulated + 'group')} of {play.players}",
+        f"{lengths[0]:,} to " * (len(lengths) > 1) + counted(lengths[-1], "round"),
         f"game {games[0].name or games[0]}" if len(games) == 1 else f"{len(games)} payoff tables",
         f"stage {play.stage}" * (play.stage != "1"),
         f"treatment {play.treatment}" * bool(play.treatment),

@@ -12,7 +12,9 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.play import Data, Dataset, Play, Source
 from analysis.reading.cells import clean
-from analysis.reading.formats.sources import check_rows, gather, open_tables
+from analysis.reading.formats import open_tables
+from analysis.reading.formats.limits import check_rows
+from analysis.reading.formats.sources import gather
 from analysis.reading.layouts import long_tables
 from analysis.reading.layouts.tidy import read_rows
 from analysis.reading.notes import Notes

@@ -19,7 +19,7 @@ _NOT_TABLES = {
     rb"\s*<(!doctype|html)": f"a web page, perhaps a login page saved in place of a download. {EXPORT_HELP}",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!": "compressed. Unpack it first.",
     rb"\s*(\{|\[\s*[{\[])\s*[\"\d]": f"JSON. {_AS_CSV}",
-    rb"<stata_dta>|\$FL[23]|PAR1|RD[XA]\d|%PDF": f"in another program's own format. {_AS_CSV}",
+    rb"%PDF|ARROW1|MATLAB 5|\x89HDF": f"in another program's own format. {_AS_CSV}",
 }
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "cp950", "gbk"]
 _FOREIGN_CELL = re.compile(rb"(?<![^,;\t\r\n\"])[^,;\t\r\n\"\x80-\xff]*+[\x80-\xff][^,;\t\r\n\"]*")

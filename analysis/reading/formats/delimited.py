@@ -105,13 +105,13 @@ class _Joined(io.RawIOBase):
 
 
 def _find_header(data: bytes, name: str, options: Options) -> _Header:
-    """The row and separator that give the most known names; failing that, the most cells."""
+    """The row and separator that give the most known names; failing that, the most other names."""
     start = list(islice(io.BytesIO(data[:_LONGEST_START]), HEADER_WITHIN))
     if len(data) > _LONGEST_START and not start[-1].endswith(b"\n"):
         start.pop()
     lines = [line.decode() for line in start]
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', lines[0], re.IGNORECASE) if lines else None
-    best, best_score = None, (0, 0)
+    best, best_score = None, (0, 0.0)
     for separator in declared[1] if declared and declared[1].isascii() else _SEPARATORS:
         # A title's words would pass for names.
         if separator == " " and best_score[0]:
@@ -119,7 +119,7 @@ def _find_header(data: bytes, name: str, options: Options) -> _Header:
         for first in range(bool(declared), len(lines)):
             cells, used = _record(lines[first:], separator)
             known = likeness(cells, options.columns.values())
-            score = (known, 0) if known > 1 else (0, sum(map(bool, cells)))
+            score = (known, 0) if known > 1 else (0, _plain_names(cells))
             if separator == " " and known < 4 and best is not None:
                 continue
             if score > best_score:
@@ -130,6 +130,12 @@ def _find_header(data: bytes, name: str, options: Options) -> _Header:
     if best is None:
         raise InputError(f"{name} is empty, or does not begin with a table. Export or download it again.")
     return best
+
+
+def _plain_names(cells: list[str]) -> float:
+    """Cells that could be names. Numbers, and cells that hold another separator, only break ties."""
+    names = sum(bool(re.search(r"[^\W\d]", cell)) and not re.search(r"[;\t|]", cell) for cell in cells)
+    return names + sum(map(bool, cells)) / 10**6
 
 
 def _record(lines: list[str], separator: str) -> tuple[list[str], int]:

@@ -1,4 +1,4 @@
-"""Paths and DataFrames to tables."""
+"""Paths, patterns and DataFrames, as sources with names."""
 
 import os
 from collections import Counter
@@ -11,17 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.reading.cells import clean
-from analysis.reading.formats.decoding import as_utf8
-from analysis.reading.formats.delimited import read_delimited
-from analysis.reading.formats.workbooks import SIGNATURES, read_workbook
-from analysis.reading.notes import Notes
-from analysis.reading.options import Options
-from analysis.reading.table import Column, Table
-
-MAX_BYTES = 500_000_000
-MAX_ROWS = 10_000_000
-_TOO_LARGE = "Split the data by session or treatment, and read the parts one at a time."
+from analysis.reading.formats import limits
 
 
 def gather(sources: Iterable[object]) -> dict[str, Path | pd.DataFrame]:
@@ -31,7 +21,7 @@ def gather(sources: Iterable[object]) -> dict[str, Path | pd.DataFrame]:
         raise InputError("There is nothing to read. Give at least one file or DataFrame.")
     paths = [source for source in found if isinstance(source, Path)]
     for path, size in zip(paths, accumulate(path.stat().st_size for path in paths), strict=True):
-        _check_bytes(size, path)
+        limits.check_bytes(size, path)
     named = {}
     seen: Counter[str] = Counter()
     for source in found:
@@ -41,41 +31,17 @@ def gather(sources: Iterable[object]) -> dict[str, Path | pd.DataFrame]:
     return named
 
 
-def open_tables(source: Path | pd.DataFrame, name: str, options: Options, notes: Notes) -> list[Table]:
-    if isinstance(source, pd.DataFrame):
-        check_rows(len(source), name)
-        return [_from_frame(source, name)]
+def read_bytes(source: Path) -> bytes:
     try:
         with source.open("rb") as stream:
-            data = stream.read(-1 if source.is_file() else MAX_BYTES + 1)  # a pipe has no size to check
+            data = stream.read(-1 if source.is_file() else limits.MAX_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(
             f"{source} cannot be read: {error.strerror}. Close it in other programs, and check its "
             "permissions."
         ) from None
-    _check_bytes(len(data), source)
-    if data.startswith(SIGNATURES):
-        return read_workbook(data, name, options, notes)
-    data = as_utf8(data, name, options.encoding, notes)
-    if len(data) > MAX_ROWS:
-        check_rows(data.count(b"\n") - 1, name)
-    return [read_delimited(data, name, options, notes)]
-
-
-def check_rows(rows: int, name: str) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(
-            f"{name} brings the input to {rows:,} rows, which is too large: the limit is {MAX_ROWS:,}. "
-            f"{_TOO_LARGE}"
-        )
-
-
-def _check_bytes(size: int, path: Path) -> None:
-    if size > MAX_BYTES:
-        raise InputError(
-            f"{path} brings the input to {size / 10**6:,.0f} MB, which is too large: the limit is "
-            f"{MAX_BYTES // 10**6} MB. {_TOO_LARGE}"
-        )
+    limits.check_bytes(len(data), source)
+    return data
 
 
 def _flattened(sources: Iterable[object]) -> Iterator[Path | pd.DataFrame]:
@@ -105,15 +71,3 @@ def _files(path: Path) -> list[Path]:
 
 def _printable(name: str) -> str:
     return name.encode(errors="surrogateescape").decode(errors="replace")
-
-
-def _from_frame(frame: pd.DataFrame, name: str) -> Table:
-    index = frame.index
-    levels = [k for k, level in enumerate(index.names) if level is not None and level not in frame.columns]
-    columns = [column for _, column in frame.items()] + [pd.Series(index.get_level_values(k)) for k in levels]
-    return Table(
-        name,
-        [clean(column.name) for column in columns],
-        lambda positions: [Column.of(columns[position]) for position in positions],
-        lambda row: f"index {index[row : row + 1].tolist()[0]}",
-    )

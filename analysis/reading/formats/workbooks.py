@@ -12,43 +12,32 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 from analysis.errors import InputError
 from analysis.reading.cells import clean
 from analysis.reading.formats.delimited import HEADER_WITHIN, read_delimited
-from analysis.reading.names import WIDE, likeness
+from analysis.reading.formats.limits import check_unpacked
+from analysis.reading.formats.parts import choose
+from analysis.reading.formats.ztree import from_lines, is_ztree
+from analysis.reading.names import likeness
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
-from analysis.wording import listed, quoted
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-MAX_UNPACKED_BYTES = 500_000_000
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MAX_CELLS = 20_000_000
 
 
-def read_workbook(data: bytes, name: str, options: Options, notes: Notes) -> list[Table]:
+def read_workbook(data: bytes, name: str, options: Options, notes: Notes) -> list[Table] | None:
     """The sheets that `part` names, or else the one that holds decisions."""
+    if not data.startswith(_SIGNATURES):
+        return None
     sheets = _sheets(data, name)
+    if len(sheets) == 1 and is_ztree(list(map(clean, (rows := next(iter(sheets.values())))[0]))):
+        return from_lines((list(map(clean, row)) for row in rows), name, options, notes)
     tables = {
         sheet: _table(rows, f"{name}, sheet {sheet}" if len(sheets) > 1 else name, options, notes)
         for sheet, rows in sheets.items()
     }
     if not tables:
         raise InputError(f"{name} is empty. Export or download it again.")
-    scores = {sheet: likeness(table.header, options.columns.values()) for sheet, table in tables.items()}
-    chosen = [sheet for sheet in tables if options.picks(sheet)]
-    if not chosen:
-        best = max(scores, key=scores.__getitem__)
-        chosen = [sheet for sheet, score in scores.items() if score >= 4] or [best]
-        if options.part and not any(map(WIDE.fullmatch, tables[best].header)):
-            raise InputError(
-                f"{name} has no sheet {quoted(options.part)}. Give --part one of {listed(tables)}."
-            )
-        if len(chosen) > 1:
-            raise InputError(
-                f"{name} has decisions on the sheets {listed(chosen)}. Say which to read, as in "
-                f"--part {quoted(chosen[0])}; separate several with commas."
-            )
-    if others := [sheet for sheet in tables if sheet not in chosen]:
-        notes.assumptions.add(f"The decisions are on sheet {listed(chosen)}, not {listed(others)}.", name)
-    return [tables[sheet] for sheet in chosen]
+    return choose(tables, "sheet", name, options, notes)
 
 
 def _sheets(data: bytes, name: str) -> dict[str, list[list[Any]]]:
@@ -69,14 +58,11 @@ def _sheets(data: bytes, name: str) -> dict[str, list[list[Any]]]:
 
 
 def _check_archive(data: bytes, name: str) -> None:
-    """A small file can unpack to more than memory holds, and a sheet takes room up to its furthest cell."""
+    """A sheet takes room in memory up to its furthest cell."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if not {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
             raise InputError(f"{name} is a zip archive. Unpack it, and give the files inside.")
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB. Save it as CSV."
-            )
+        check_unpacked(sum(member.file_size for member in archive.infolist()), name)
         for member in archive.namelist():
             with archive.open(member) as stream:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))

@@ -165,8 +165,14 @@ def _check_needed(table: Table, roles: set[str], options: Options) -> None:
             f"{table.name} has no way to pair the rows: no column for the group, the partner or the other's "
             f"choice. {columns_are(table)} Name one with --columns group=NAME, partner=NAME or other=NAME."
         )
-    stems = [stem for stem in column_sets(table.header) if key(stem) not in RANKS["player"]]
-    if "choice" in missing and "round" in has and stems:
+    sets = column_sets(table.header) if "choice" in missing and "round" in has else {}
+    pairs = {
+        stem: table.columns(seats.values())
+        for stem, seats in sets.items()
+        if key(stem) not in RANKS["player"]
+    }
+    # The set with the fewest different values is the likeliest to hold choices.
+    if stems := sorted(pairs, key=lambda stem: len(Column.joined(pairs[stem]).texts)):
         raise InputError(
             f"{table.name} has no column for {listed(missing)}. {columns_are(table)} Name them with "
             f"--columns {','.join(f'{role}=NAME' for role in missing)}. If a row holds a whole group, name "

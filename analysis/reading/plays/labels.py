@@ -48,7 +48,7 @@ class Labels:
             masks = ((roles.codes == code) & (choices == choice) for choice in (1, 2))
             one, two = (texts.at(mask.argmax()) if mask.any() else "" for mask in masks)
             found.append((who, one, two))
-        return cls("", "", basis, tuple(found))
+        return cls("", "", basis, tuple(sorted(found)))
 
     @property
     def seen(self) -> list[str]:

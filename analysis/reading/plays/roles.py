@@ -120,9 +120,11 @@ def _candidates(block: pd.DataFrame, reading: Reading) -> Iterator[_Roles]:
     if block["players"].iloc[0] == 2:
         payoffs, choices = block["payoff"].to_numpy().reshape(-1, 2), codes(block, "choice").reshape(-1, 2)
         lead = np.nan_to_num(payoffs[:, 0] - payoffs[:, 1]) * (choices[:, 0] == choices[:, 1])
-        first_likes_one = spread(codes(block, "number")[::2], lead * (3 - 2 * choices[:, 0]), "sum") >= 0
-        seats = np.column_stack([~first_likes_one, first_likes_one]).ravel().astype(np.int8)
-        yield _Roles("seat", Column(seats, ["one seat", "the other seat"]))
+        # Of two who choose alike, one may be ahead on choice 1 and behind on 2, or ahead on both.
+        for signs in 3 - 2 * choices[:, 0], 1:
+            first_leads = spread(codes(block, "number")[::2], lead * signs, "sum") >= 0
+            seats = np.column_stack([~first_leads, first_leads]).ravel().astype(np.int8)
+            yield _Roles("seat", Column(seats, ["one seat", "the other seat"]))
 
 
 def _as_roles(name: str, cells: Column, block: pd.DataFrame) -> _Roles | None:

@@ -107,3 +107,40 @@ def refusal(*sources, **options):
     with pytest.raises(InputError) as caught:
         load(*sources, **options)
     return str(caught.value)
+
+
+def paid(table, cells):
+    """With payoffs for pairs, from a function of a row and the other's choice."""
+    others = table.groupby(["group", "round"])["choice"].transform(lambda each: each.to_numpy()[::-1])
+    return table.assign(
+        payoff=[cells(row, other) for row, other in zip(table.itertuples(), others, strict=True)]
+    )
+
+
+def supergames(lengths=(3, 1, 4, 2), people=4, seed=0, game="3,0/5,1"):
+    """One session whose people get a new partner for each supergame. Groups count from 1 in each."""
+    random, parts = np.random.default_rng(seed), []
+    for number, length in enumerate(lengths, start=1):
+        table = long_table(random.integers(1, 3, (people // 2, length, 2)), game)
+        order = [0, *np.roll(np.arange(1, people), number)]
+        seats = dict(zip(table["player"].unique(), (f"p{k + 1}" for k in order), strict=True))
+        parts.append(table.assign(player=table["player"].map(seats), supergame=number))
+    return pd.concat(parts, ignore_index=True)
+
+
+def with_other(table):
+    """With the partner's id and choice on each row."""
+    pairs = table.groupby([name for name in ("session", "supergame", "group", "round") if name in table])
+    swapped = pairs[["player", "choice"]].transform(lambda each: each.to_numpy()[::-1])
+    return table.assign(partner=swapped["player"], other_choice=swapped["choice"])
+
+
+def units(data):
+    """The sizes of the independent units, in groups."""
+    labels = [unit for play in data.plays if play.units is not None for unit in play.units]
+    alone = sum(play.groups for play in data.plays if play.units is None)
+    return sorted([*map(labels.count, set(labels)), *[1] * alone])
+
+
+def games(data):
+    return {(play.stage, play.treatment): str(play.schedule) for play in data.plays}

@@ -7,16 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Game, load
-from tests.analysis.reading.samples import CHOICES, GAME, by_group, long_table, refusal
+from tests.analysis.reading.samples import CHOICES, GAME, by_group, games, long_table, refusal
 
 
 def relabelled(one, two, game=GAME):
     table = long_table(game=game)
     return table.assign(choice=table["choice"].map({1: one, 2: two}))
-
-
-def games(data):
-    return {(play.stage, play.treatment): str(play.schedule) for play in data.plays}
 
 
 def test_the_least_table_needs_only_the_game():

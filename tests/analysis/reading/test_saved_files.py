@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from analysis import Game, InputError, load
-from analysis.reading.formats import sources
+from analysis.reading.formats import limits
 from tests.analysis.reading.samples import CHOICES, by_group, contents, long_table, refusal
 
 GAME = "0.5,3000.25/-1000,-2"
@@ -245,9 +245,9 @@ def test_what_is_not_a_file(tmp_path):
 
 
 def test_limits_are_checked_before_reading(saved, monkeypatch):
-    monkeypatch.setattr(sources, "MAX_BYTES", len(TEXT) * 3 // 2)
+    monkeypatch.setattr(limits, "MAX_BYTES", len(TEXT) * 3 // 2)
     assert "b.csv brings the input to" in refusal(saved(b"\0" * len(TEXT), "a.csv"), saved(TEXT, "b.csv"))
-    monkeypatch.setattr(sources, "MAX_ROWS", 23)
+    monkeypatch.setattr(limits, "MAX_ROWS", 23)
     assert "24 rows, which is too large" in refusal(saved(TEXT))
     assert "24 rows, which is too large" in refusal(TABLE[:12], TABLE[12:])
 
