@@ -22,8 +22,8 @@ _OTHERS = (
 )
 
 
-def _whose(owners: Iterable[str]) -> str:
-    return " ".join(f"{owner}{act} {act}{owner}" for owner in owners for act in _ACTS.split())
+def _whose(owners: Iterable[str], things: str = _ACTS) -> str:
+    return " ".join(f"{owner}{thing} {thing}{owner}" for owner in owners for thing in things.split())
 
 
 # For each role, its names as `key` spells them. A name after a bar counts only if none before it is there.
@@ -44,6 +44,7 @@ NAMES = {
     "partner": "partner | partnerid opponent opponentid otherplayer otherid | oid oppid | other",
     "payoff": "payoff | roundpayoff payoffplayer playerpayoff score points profit reward earnings auszahlung "
     "punkte gewinn | payoffs | mypayoff | ownpayoff",
+    "other_payoff": _whose(_OTHERS, "payoff points score profit reward earnings"),
     "session": "session | sessionid sessioncode sitzung",
     "stage": "stage",
     "match": "supergame | match | supergameid | supergamenumber | matchnumber | matchid | sg | game | gameid "

@@ -27,6 +27,6 @@ def read_stata(data: bytes, name: str, options: Options, notes: Notes) -> list[T
         # pandas has no public way to the number of rows, or to a column's labels unless it applies them. It
         # refuses to apply those that repeat a word, and drops the numbers.
         limits.check_rows(reader._nobs, name)  # type: ignore[attr-defined]
-        frame, sets = reader.read(), reader.value_labels()
+        frame, sets = reader.read(), reader.value_labels()  # type: ignore[attr-defined]
         used = zip(columns, reader._lbllist, strict=True)  # type: ignore[attr-defined]
         return [from_frame(frame, name, {column: sets[each] for column, each in used if each in sets})]

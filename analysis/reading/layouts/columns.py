@@ -74,7 +74,7 @@ def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
 def locate_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
     found = {role: unclaimed(table, role, options) for role in RANKS}
     _check_named(table, found, options)
-    found["other"] = table.settled.get("other", [])
+    found["other"], found["other_payoff"] = table.settled.get("other", []), []  # only a layout uses these
     partners = found["partner"]
     if "partner" in options.columns and found["partner"] and "group" not in options.columns:
         found["group"] = []

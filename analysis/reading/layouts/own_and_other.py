@@ -44,6 +44,8 @@ def from_own_and_other(table: Table, options: Options, notes: Notes) -> list[Tab
         f"scored, and the player is {quoted(table.header[roles['player']])}.",
         table.name,
     )
+    if payoffs := unclaimed(table, "other_payoff", options):
+        roles["other_payoff"] = payoffs[0]
     return [_with_other_seats(table, roles, other)]
 
 
@@ -68,8 +70,8 @@ def _others_have_no_rows(known: Known, other: int) -> bool:
             table.columns([roles["choice"], other]),
         )
         one = label(own.at(0))
-        counts = (np.bincount(moments, each.where(lambda text: label(text) == one)) for each in (own, others))
-        return np.array_equal(*counts)
+        counts = [np.bincount(moments, each.where(lambda text: label(text) == one)) for each in (own, others)]
+        return np.array_equal(counts[0], counts[1])
     if "partner" in roles:
         players, partners = table.columns([roles["player"], roles["partner"]])
         firsts = np.unique(combined(players.codes, partners.codes), return_index=True)[1]
@@ -97,10 +99,13 @@ def _with_other_seats(table: Table, roles: dict[str, int], other: int) -> Table:
         "player": (players, players.renamed("" if is_missing(t) else f"{t}-other" for t in players.texts)),
         "choice": (own, others),
         "other": (others, own),
+        "role": (Column.constant("own", rows), Column.constant("other", rows)),
         "other_seat": (Column.constant("0", rows), Column.constant("1", rows)),
     }
     for role in {"payoff", "role"} & set(roles):
         halves[role] = table.column(roles[role]), Column.constant("", rows)
+    if {"payoff", "other_payoff"} <= set(roles):
+        halves["payoff"] = table.column(roles["payoff"]), table.column(roles["other_payoff"])
     names = {role: table.header[k] for role, k in (roles | {"other": other}).items()}
     doubled = table.take(np.tile(np.arange(rows), 2))
     made = {role: (names.get(role, role), Column.joined(parts)) for role, parts in sorted(halves.items())}

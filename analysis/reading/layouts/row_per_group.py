@@ -54,8 +54,9 @@ def from_row_per_group(table: Table, options: Options, notes: Notes) -> list[Tab
 def _stem(role: str, sets: Sets, table: Table, options: Options) -> str | None:
     """The set that the option names, by its stem or by one of its columns, or else that has a usual name."""
     if role not in options.columns:
-        usual = [stem for stem in sets if key(stem) in RANKS[role]]
-        return min(usual, key=lambda stem: RANKS[role][key(stem)], default=None)
+        # A single `answer` is more often a questionnaire's, so only a set goes by that name.
+        ranks = RANKS[role] | ({"answer": 1} if role == "choice" else {})
+        return min((stem for stem in sets if key(stem) in ranks), key=lambda s: ranks[key(s)], default=None)
     if not (name := options.columns[role]):
         return None
     members = named(table, name)

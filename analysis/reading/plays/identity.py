@@ -29,7 +29,8 @@ def identify(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Every row has a group and a player afterwards."""
     paired = reading.whose(rows, lambda origin: "partner" in origin.roles)
     for role in "treatment", "stage", "session", "group", "player":
-        rows[role] = _one_spelling(rows, role, reading).categorical()
+        if len(set(map(folded, texts := column(rows, role).texts))) < len(texts):
+            rows[role] = _one_spelling(rows, role, reading).categorical()
     if paired.any():
         rows["group"] = _pairs(rows, paired).categorical()
         reading.notes.assumptions.add("Each player and their partner make a group, named by both ids.")
@@ -73,7 +74,9 @@ def steady_groups(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 def in_natural_order(rows: pd.DataFrame) -> pd.DataFrame:
     """Sorting by ids, not by where they first appear, makes the order of the rows irrelevant."""
     for role in "session", "stage", "treatment", "match", "group", "player":
-        rows[role] = rows[role].cat.reorder_categories(sorted(rows[role].cat.categories, key=natural_order))
+        texts = column(rows, role).texts
+        if texts != (ordered := sorted(texts, key=natural_order)):
+            rows[role] = rows[role].cat.reorder_categories(ordered)
     return rows
 
 
@@ -86,8 +89,6 @@ def _one_spelling(rows: pd.DataFrame, role: str, reading: Reading) -> Column:
     """`G1` and `g1` are one group if they share a player, and never both have a row for the same decision."""
     ids = column(rows, role)
     alike = ids.renamed(map(folded, ids.texts))
-    if len(alike.texts) == len(ids.texts):
-        return ids
     same = np.ones(len(rows), bool)
     if role not in ("treatment", "stage"):
         others = [_folded_codes(rows, each) for each in ("session", "stage", "group", "player", "partner")]

@@ -1,4 +1,4 @@
-"""Files with more than two labels, since stages, treatments or roles each have their own."""
+"""Files with more than two labels, since stages, treatments, roles or groups each have their own."""
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,9 @@ from analysis.reading.table import Ints, Mask, combined, kinds
 from analysis.wording import listed, quoted
 
 _STAGE = ("practice", "stage")
-# What may have labels of its own, likeliest first.
-_PARTS = [_STAGE, (*_STAGE, "treatment"), ("session",), ("match",), ("file",), (*_STAGE, "role")]
+# What may have labels of its own, likeliest first. Only stages and treatments may share a label, since
+# small parts of a game with three actions often show just two.
+_PARTS = [_STAGE, (*_STAGE, "treatment"), ("session",), ("match",), ("file",), (*_STAGE, "role"), GROUP_KEY]
 
 
 def wanted_labels(rows: pd.DataFrame, own: Mask, reading: Reading) -> tuple[list[str], dict[str, str]]:
@@ -63,7 +64,7 @@ def split_by_labels(rows: pd.DataFrame, own: Mask, by_role: bool) -> Ints:
         for names in _PARTS:
             parts = keys(rows, *names)
             if "role" in names or kinds(groups, parts).max() == 1:
-                pairs, strays = _pairs(parts, labels.codes, chosen, "stage" in names and "role" not in names)
+                pairs, strays = _pairs(parts, labels.codes, chosen, may_overlap=names in _PARTS[:2])
                 if strays < fewest / 2:
                     best, fewest = pairs, strays
     return combined(np.where(own, 0, best + 1))

@@ -37,7 +37,7 @@ class Labels:
     one: str
     two: str
     # Known from an option, as usual, since one cooperates (dilemma), or since it is a role's favourite; or
-    # still open: flag (1 and 0), swapped (for one role), roles (each has its own) or none.
+    # still open: flag (1 and 0), swapped (for one role), roles (each has its own), none or unknown.
     basis: str
     roles: tuple[tuple[str, str, str], ...] = ()  # where they differ by role: who, and their two labels
 
@@ -126,7 +126,10 @@ def _joined_roles(rows: pd.DataFrame, labellings: list[Labels]) -> list[Labels]:
             roles = column(rows, "role").take(within)
             roles = roles.renamed(f"role {quoted(text)}" for text in roles.texts)
             bases = {labellings[k].basis for k in np.unique(labelling[within])}
-            basis = "option" if bases == {"option"} else "roles"
+            # One's own payoffs fit the other's labels either way round.
+            unpaid = rows["payoff"].isna().to_numpy()[within & rows["other_seat"].to_numpy()].any()
+            settled = len(bases) == 1 and bases <= {"option", "usual", "dilemma"}
+            basis = bases.pop() if settled else "unknown" if unpaid else "roles"
             labellings.append(Labels.by_role(rows[within], codes(rows, "choice")[within], roles, basis))
             labelling[within] = len(labellings) - 1
         rows["labelling"] = labelling

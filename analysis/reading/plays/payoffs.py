@@ -66,6 +66,8 @@ def settle_games(
             known.setdefault(Schedule.parse(game), []).extend(groups.tolist())
             name = f" ({game.name})" * bool(game.name)
             reading.notes.assumptions.add(f"The game{who} is {game}{name}, inferred from the payoffs.")
+            if not labels.roles and (rows["other_seat"].to_numpy() & open_ & ~paid).any():
+                _doubt_symmetry(game, labellings[number], reading)
     if swapped.any():
         fit, other = fit.but(other, swapped), other.but(fit, swapped)
         rows["choice"], rows["n1"] = fit.choices, extents.n1(fit.choices)
@@ -75,6 +77,17 @@ def settle_games(
         would_fit = label and not np.where(labelling == number, other.wrong, fit.wrong).any()
         _report(rows, fit, f"They all fit with --choice-one {quoted(label)}." if would_fit else "", reading)
     return known
+
+
+def _doubt_symmetry(game: Game, labels: Labels, reading: Reading) -> None:
+    """From one seat, a Battle of the Sexes looks like a game in which both prefer the same choice."""
+    (both_one, alone_one), (alone_two, both_two) = game.rows
+    if alone_one == alone_two < min(both_one, both_two) and both_one != both_two:
+        reading.notes.warnings.add(
+            "The other seat's payoffs are not in the file, so it is taken to prefer what the people prefer. "
+            "If this is a Battle of the Sexes, give --choice-one "
+            f"{quoted(f'own={labels.one}|other={labels.two}')}."
+        )
 
 
 def _ask(labels: Labels, file: str) -> InputError:
@@ -125,6 +138,8 @@ def _swap(
     """Whether the labels are the other way round (None if nothing tells), and how that is known."""
     if labels.basis in ("option", "usual"):
         return False, "as is usual"
+    if labels.basis == "unknown":
+        return None, ""
     if labels.basis == "dilemma":
         return {game.cooperative_choice for game in known} == {2}, "going by which of them cooperates"
     if labels.basis == "favourite":

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,8 @@ GROUP_KEY = ("practice", "session", "stage", "group")
 
 
 def codes(rows: pd.DataFrame, name: str) -> Ints:
-    values = rows[name]
-    return np.asarray(values.cat.codes if values.dtype == "category" else values)
+    values = rows[name].array
+    return np.asarray(values.codes if isinstance(values, pd.Categorical) else values)
 
 
 def keys(rows: pd.DataFrame, *names: str) -> Ints:
@@ -29,7 +29,8 @@ def keys(rows: pd.DataFrame, *names: str) -> Ints:
 
 
 def column(rows: pd.DataFrame, name: str) -> Column:
-    return Column(codes(rows, name), list(rows[name].cat.categories))
+    values = cast("pd.Categorical[str]", rows[name].array)
+    return Column(values.codes, values.categories.tolist())
 
 
 def subset(rows: pd.DataFrame, kept: Mask) -> pd.DataFrame:

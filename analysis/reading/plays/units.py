@@ -22,11 +22,10 @@ def find_units(rows: pd.DataFrame, extents: Extents, reading: Reading) -> tuple[
     own, stated = reading.whose(groups, lambda origin: origin.is_own), groups["matching_group"] != ""
     # Without matches, turnlab's files have nobody in two groups of a stage.
     open_ = ~stated.to_numpy() & ~(own & (rows["match"].cat.categories.size == 1))
-    if not open_.any() and not stated.any():
-        return np.empty(len(groups), object), open_
     sets = np.arange(len(groups))
     whole_session = np.zeros(len(groups), bool)
-    if open_.any():
+    seats = int(extents.players.sum())
+    if open_.any() and (rows["other_seat"].any() or keys(rows, "session", "player").max() + 1 < seats):
         sets, whole_session = _connected(rows, extents, open_, reading)
     shared = np.bincount(sets)[sets] > 1
     if not shared.any() and not stated.any():

@@ -48,9 +48,9 @@ def test_a_set_for_four_and_a_set_named_by_its_stem():
         by_group(load(row_per_group(long_table(four, "route_choice_4")), game="route_choice_4"))
         == four.tolist()
     )
-    answers = row_per_group(TABLE.rename(columns={"choice": "answer", "player": "name"}))
-    assert "--columns choice=answer" in refusal(answers)
-    assert contents(load(answers, columns="choice=answer,player=name")) == contents(load(TABLE))
+    answers = row_per_group(TABLE.rename(columns={"choice": "pick", "player": "name"}))
+    assert "--columns choice=pick" in refusal(answers)
+    assert contents(load(answers, columns="choice=pick,player=name")) == contents(load(TABLE))
 
 
 def test_the_group_is_found_without_its_column():
@@ -71,6 +71,33 @@ def test_a_name_in_both_seats_and_two_names_in_both_orders(columns):
     assert dict(zip(play.group_ids, play.choices[:, 0].tolist(), strict=True)) == {
         "x+y": [1, 1], "y+x": [2, 2], "x (1)+x (2)": [1, 2],
     }  # fmt: skip
+
+
+def test_a_tournament_whose_pairs_get_different_letters():
+    parts = []
+    for (one, two), letters in ("xx", "CF"), ("xy", "CF"), ("yx", "GO"):
+        own, other = (
+            np.array(list(letters))[choices - 1] for choices in (CHOICES[0, :, 0], 3 - CHOICES[0, :, 1])
+        )
+        pays = long_table(CHOICES[:1], "1,5/3,1")["payoff"].to_numpy().reshape(-1, 2)
+        parts.append(
+            pd.DataFrame(
+                {
+                    "round": range(1, 7),
+                    "player1": one,
+                    "player2": two,
+                    "answer1": own,
+                    "answer2": other,
+                    "points1": pays[:, 0],
+                    "points2": pays[:, 1],
+                    "total1": pays[:, 0].cumsum(),
+                    "total2": pays[:, 1].cumsum(),
+                }
+            )
+        )
+    data = load(pd.concat(parts))
+    assert games(data) == {("1", ""): "1,5/3,1"}
+    assert by_group(data) == [CHOICES[0].tolist()] * 2 + [CHOICES[0, :, ::-1].tolist()]
 
 
 def test_seats_that_change_places_within_a_game_are_one_game():
@@ -149,6 +176,24 @@ def test_views_of_a_battle_of_the_sexes():
     table = long_table(game="1,5/3,1").assign(role=["row", "column"] * 12)
     table["choice"] = np.where((table["role"] == "row") == (table["choice"] == 1), "opera", "match")
     assert by_group(load(with_other(table).drop(columns=["group", "partner"]))) == SEEN
+
+
+def test_a_battle_of_the_sexes_against_a_computer():
+    table = with_other(long_table(CHOICES[:1], "0,10/7,0")).assign(
+        computer_points=lambda t: t["payoff"].shift(-1)
+    )[::2]
+    table = table.drop(columns=["group", "partner"]).assign(other_choice=3 - table["other_choice"])
+    one_side = table.drop(columns="computer_points")
+    assert load(one_side).warnings[0].endswith("--choice-one 'own=1|other=2'.")
+    for data in load(table), load(one_side, choice_one="own=1|other=2"):
+        assert (by_group(data), games(data)) == (CHOICES[:1].tolist(), {("1", ""): "0,10/7,0"})
+
+
+def test_the_other_seat_with_labels_of_its_own():
+    table = VIEWS.replace({"choice": {1: "C", 2: "D"}, "other_choice": {1: "cooperate", 2: "defect"}})
+    assert by_group(load(table, columns="other=other_choice")) == SEEN
+    table = VIEWS.replace({"other_choice": {1: "left", 2: "right"}})
+    assert "--choice-one 'other=left|own=1'" in refusal(table, columns="other=other_choice")
 
 
 def test_sessions_that_the_file_omits_are_found_from_the_lengths_of_their_supergames():

@@ -160,3 +160,17 @@ ROAD = Road(length=1, speed_limit=50, capacity=4)
 def test_refusals(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_routes_are_a_way_to_write_a_game():
+    four = Game.parse("route_choice_4")
+    assert Game.parse("C1=900 D1=300 C2=100 D2=100", players=4) == four
+    assert Game.parse("n = 4, d2=100, c2=100, d1=300, c1=900", players=2) == four
+    for text, words in [
+        ("C1=900 D1=300 C2=100 D2=100", "as in N=4"),
+        ("N=4 C1=900 D1=300 C2=100 C2=100", "D2 once"),
+        ("N=4 C1=9,5 D1=300 C2=100 D2=100", "'9,5' is not a number"),
+        ("N=99999 C1=900 D1=300 C2=100 D2=100", "10,000 players at most"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            Game.parse(text)
