@@ -83,6 +83,7 @@ def test_changing_payoffs_are_announced(server, open_seat):
 
 def test_the_printed_link_starts_a_game_alone(server, open_seat):
     seat = open_seat(re.search(r"Play alone +(\S+)", server.output)[1])
+    seat.page.click("#start")
     seat.shows("The other player is a computer program", "#agents")
     seat.choose(2)
     seat.shows("-100 points")
@@ -94,7 +95,7 @@ def test_by_arrival_nobody_is_stuck_behind_those_who_decline_or_leave(server, op
     declines, leaves, *stay = (open_seat(each) for each in session.links)
     declines.go_on("button[value=False]")
     declines.shows("You chose not to take part")
-    assert declines.page.get_attribute("a.button", "href") == link
+    assert declines.page.locator("#complete").count() == 0
 
     leaves.go_on()
     leaves.read_and_pass()
@@ -108,6 +109,7 @@ def test_by_arrival_nobody_is_stuck_behind_those_who_decline_or_leave(server, op
     stay[2].shows("You stopped waiting")
     leaves.page.goto(session.links[1])
     leaves.shows("not enough people")
+    assert leaves.page.get_attribute("#complete", "href") == link
     assert [seat.finish() for seat in stay] == ["5.03", "5.00", "5.00"]
     assert leaves.text("#pay").split()[0] == "5.00"
 

@@ -1,6 +1,7 @@
 """The one live page on which a whole stage is played."""
 
 import json
+from decimal import Decimal
 from html import escape
 from typing import Any
 
@@ -11,6 +12,7 @@ from turnlab.briefing.table import payoff_table
 from turnlab.engine import events
 from turnlab.engine.views import briefing
 from turnlab.pages.visit import Context, Visit
+from turnlab.wording import Wording
 
 
 class Play(GuardedPage):
@@ -32,27 +34,24 @@ class Play(GuardedPage):
     def vars_for_template(player: Player) -> Context:
         visit, words = Visit.with_words(player)
         config, group = visit.config, visit.person.groups.get(visit.number)
-        texts = {
-            key: text for key, text in words.texts.items() if key.startswith(("play.", "left.", "choice."))
-        }
-        # In a later stage the limit counts only once the earlier games are over, so it is not promised.
-        limited = config.lobby_seconds and visit.number == 1
+        texts = words.for_script("play.", "left.", "choice.")
         setup = {
             "stage": visit.number,
             "players": visit.stage.players,
-            "decimal": words.texts["format.decimal"],
-            "mayLeave": config.grouping == "arrival",
-            "lobbyLimit": words.text("play.lobby_limit", seconds=exact(config.lobby_seconds))
-            if limited
-            else "",
+            "rematching": config.rematching,
+            "callBack": config.call_back,
             "texts": texts,
         }
         if not (config.green_feedback or config.vary_green):
             del texts["play.green"]
+        one_is_paid = config.matches > 1 and config.pay_matches == "random"
         return visit.context(
             words,
             "play.title",
             setup=escape(json.dumps(setup)),
+            total=words.html("play.match_total" if one_is_paid else "play.total"),
+            lobby_notes=_lobby_notes(visit, words),
+            call_back=config.call_back,
             table=payoff_table(visit.stage.games[0], words) if config.show_table else "",
             instructions=visit.instructions(words, tables=config.show_table),
             rereading=bool(config.vary_hint or config.vary_green),
@@ -68,3 +67,19 @@ class Play(GuardedPage):
     @staticmethod
     def before_next_page(player: Player, timeout_happened: bool) -> None:
         ledger.settle(player.session, player.participant)
+
+
+def _lobby_notes(visit: Visit, words: Wording) -> list[str]:
+    config, notes = visit.config, []
+    # In a later stage the limit counts only once the earlier games are over, so it is not promised.
+    if config.lobby_seconds and visit.number == 1:
+        limit = (
+            "play.lobby_limit" if config.no_partner_pay in ("earned", "fee") else "play.lobby_limit_unpaid"
+        )
+        notes.append(words.html(limit, seconds=exact(config.lobby_seconds)))
+    if config.waiting_pay_per_minute:
+        rate = Decimal(str(config.waiting_pay_per_minute))
+        notes.append(words.html("play.waiting_pay", money=words.money(rate)))
+    if config.call_back:
+        notes.append(words.html("play.call_back"))
+    return notes

@@ -1,20 +1,23 @@
-// The play page's conversation with the server. A choice is repeated until a view confirms it.
+// The play page's conversation with the server. A message is repeated until a view confirms it.
 "use strict";
 
 const RESEND_MS = 1000;
 const ASK_MS = 4000; // how long the server may be silent before we ask, and then before we reconnect
-const DOUBLE_CLICK_MS = 250;
+const REACTION_MS = 100; // nobody answers faster to a round that opens unannounced
+const UNANNOUNCED_MS = 500; // after a wait this long, a person cannot tell when the round will open
+const LATE_MS = 800; // a press this soon after a missed deadline was meant for that round
 
 const display = screenOf(document.getElementById("play"));
+const [startButton, readyButton, leaveButton, nextButton] = ["start", "ready", "leave", "next"].map((id) => document.getElementById(id));
 let view = null;
-let unconfirmed = null;
-let shownAt = 0;
+let unconfirmed = null; // the choice, or the wish to go on, that no view has answered yet
+let opening = { at: 0, armedAt: 0, timed: false }; // of the round on the screen
 let viewAt = 0;
-let actedAt = 0;
+let actedAt = -Infinity;
 let sentAt = 0;
-let heardAt = 0;
+let heardAt = performance.now();
 let owedSince = null; // when we sent the first message that has had no answer
-let starting = false;
+let armTimer = null;
 
 function send(message) {
   if (liveSocket.readyState !== WebSocket.OPEN) return;
@@ -23,43 +26,96 @@ function send(message) {
   liveSend(message);
 }
 
-const ask = () => send({ type: starting ? "start" : "hello" });
+const ask = () => send({ type: "hello" });
 const chosen = () => view.choice ?? unconfirmed?.choice;
+const isSameRound = (a, b) => ["stage", "match", "round"].every((key) => a[key] === b[key]);
+const sleptMs = () => Date.now() - performance.now(); // it jumps when the computer has been asleep
 
-function choose(choice) {
-  if (view?.phase !== "choose" || unconfirmed) return;
-  actedAt = performance.now();
-  unconfirmed = { type: "choose", stage: view.stage, round: view.round, choice, ms: Math.round(actedAt - shownAt) };
-  send(unconfirmed);
-  display.draw(view, chosen());
+function act(message) {
+  [unconfirmed, actedAt] = [message, performance.now()];
+  display.ignore(null);
+  callBack.hangUp();
+  send(message);
+  draw();
+}
+
+/** Why this press cannot be the choice of the open round, if it cannot. */
+function objection(press) {
+  const repeated = presses.repeats(press);
+  if (view.phase === "paused") return "paused";
+  if (chosen()) return "chosen";
+  if (press.at < opening.armedAt) return view.last?.missed ? "late" : "early";
+  return repeated ? "double" : null;
+}
+
+function choose(event, button) {
+  if (!["choose", "wait", "paused"].includes(view?.phase)) return;
+  const press = presses.of(event, button);
+  const reason = objection(press);
+  if (reason) {
+    display.ignore(reason, button, view);
+    return draw();
+  }
+  const timed = opening.timed && Math.abs(sleptMs() - opening.slept) < 1000;
+  const ms = timed ? Math.round(press.at - opening.at) : null;
+  act({ type: "choose", stage: view.stage, match: view.match, round: view.round, choice: Number(button.dataset.choice), ms });
+}
+
+/** A response time is kept only if this page has shown the round from its start, without a break. */
+function open(message, now, troubled) {
+  const sameRound = view && isSameRound(view, message);
+  let guard = now - actedAt > UNANNOUNCED_MS ? REACTION_MS : 0;
+  if (view && !sameRound && message.last?.missed) guard = Math.min(LATE_MS, (message.ms_left ?? Infinity) / 2);
+  const fromStart = view ? !sameRound && !troubled : message.new;
+  opening = { at: now, armedAt: now + guard, slept: sleptMs(), timed: Boolean(fromStart) && !document.hidden };
+  display.ignore(null);
 }
 
 function receive(message) {
+  const troubled = troubles.size > 0;
   heardAt = performance.now();
   owedSince = null;
   setTrouble("play", Boolean(message.retry));
   if (message.retry) return;
-  if (message.stage > display.stage) return location.replace(location.href); // another tab has moved on
+  if (message.stage > display.stage) return goOn(); // another tab has moved on
+  if (message.ping) ask(); // from here, since a tab in the background has slow timers
 
-  const sameRound = view && view.stage === message.stage && view.round === message.round;
-  const wasOver = view?.phase === "over";
-  if (!sameRound || view.phase === "paused") shownAt = heardAt;
-  if (!sameRound || message.phase !== "choose") unconfirmed = null;
-  if (message.stage !== 0) starting = false;
+  const before = view;
+  const moved = !before || !isSameRound(before, message);
+  if (moved || (before.phase === "paused" && message.phase !== "paused")) open(message, heardAt, troubled);
+  if (moved || message.phase !== before.phase) unconfirmed = null;
   [view, viewAt] = [message, heardAt];
-  display.draw(view, chosen());
+  draw();
+  if (view.phase !== before?.phase) enter(before?.phase);
+}
+
+function enter(from) {
+  document.querySelector("#play .buttons .primary:not([hidden])")?.focus();
+  if (from === "ready") callBack.hangUp();
+  const called = view.phase === "ready" || (from === "lobby" && view.phase === "choose" && document.hidden);
+  if (display.callText && called) callBack.call(display.callText);
+}
+
+function draw() {
+  const now = performance.now();
+  const resting = presses.resting();
+  const armedAt = (button) => Math.max(opening.armedAt, button === resting?.target ? resting.until : 0);
+  display.draw(view, chosen(), (button) => now >= armedAt(button));
   drawClock();
-  if (view.phase === "over" && !wasOver) document.querySelector("#next:not([hidden]), #start:not([hidden])").focus();
+  clearTimeout(armTimer);
+  const next = Math.min(...display.buttons.map(armedAt).filter((at) => at > now));
+  if (next < Infinity) armTimer = setTimeout(draw, next - now + 1);
 }
 
 function drawClock() {
   const running = view?.ms_left !== undefined && !chosen() && troubles.size === 0;
-  display.drawClock(running ? Math.max(0, Math.ceil((view.ms_left - performance.now() + viewAt) / 1000)) : null);
+  display.drawClock(view, running ? Math.max(0, Math.ceil((view.ms_left - performance.now() + viewAt) / 1000)) : null);
 }
 
 function keepInTouch() {
   const now = performance.now();
   drawClock();
+  if (troubles.size > 0) opening.timed = false;
   if (liveSocket.readyState !== WebSocket.OPEN) {
     if (now - heardAt > RESEND_MS) setTrouble("play", true);
   } else if (owedSince !== null && now - owedSince > ASK_MS) {
@@ -67,9 +123,9 @@ function keepInTouch() {
     setTrouble("play", true);
     owedSince = null;
     liveSocket.reconnect();
-  } else if (now - sentAt > RESEND_MS && (unconfirmed || starting || !view || troubles.has("play"))) {
+  } else if (now - sentAt > RESEND_MS && (unconfirmed || !view || troubles.has("play"))) {
     unconfirmed ? send(unconfirmed) : ask();
-  } else if (owedSince === null && now - heardAt > ASK_MS && view?.phase !== "over") {
+  } else if (owedSince === null && now - Math.min(heardAt, sentAt) > ASK_MS && view?.phase !== "over") {
     ask();
   }
 }
@@ -80,29 +136,39 @@ function greet() {
   if (unconfirmed) send(unconfirmed);
 }
 
-heardAt = performance.now();
 window.liveRecv = receive;
 liveSocket.addEventListener("open", greet);
+liveSocket.addEventListener("close", () => { opening.timed = false; });
 if (liveSocket.readyState === WebSocket.OPEN) greet();
 setInterval(keepInTouch, 250);
+// Browsers do not freeze a background tab that holds a lock.
+navigator.locks?.request("turnlab-play", { mode: "shared" }, () => new Promise(() => {})).catch(() => {});
+document.addEventListener("visibilitychange", () => {
+  opening.timed = false;
+  if (document.hidden) return;
+  if (view?.phase !== "ready") callBack.hangUp();
+  ask();
+});
 
-/** A new view can arrive between the halves of a double click, and put another button under the pointer. */
-function onClick(button, act) {
+for (const button of display.buttons) button.addEventListener("click", (event) => choose(event, button));
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.altKey || event.metaKey || document.querySelector("dialog[open]")) return;
+  // By position too: a French keyboard has no unshifted digits.
+  const digit = /^[12]$/.exec(event.key) ?? /^(?:Digit|Numpad)([12])$/.exec(event.code);
+  if (digit) choose(event, display.buttons[digit.at(-1) - 1]);
+});
+
+function onPress(button, then) {
   button.addEventListener("click", (event) => {
-    if (event.detail < 2 || performance.now() - actedAt > DOUBLE_CLICK_MS) act();
+    if (!presses.repeats(presses.of(event, button))) return then();
+    event.preventDefault();
+    display.ignore("double", button, view);
   });
 }
 
-for (const button of display.buttons) onClick(button, () => choose(Number(button.dataset.choice)));
-document.addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.altKey || event.metaKey) return;
-  // By position too: a French keyboard has no unshifted digits.
-  const digit = /^[12]$/.exec(event.key) ?? /^(?:Digit|Numpad)([12])$/.exec(event.code);
-  if (event.repeat && event.key === "Enter") event.preventDefault();
-  if (digit && !event.repeat) choose(Number(digit.at(-1)));
-});
-onClick(document.getElementById("start"), () => {
-  [starting, actedAt] = [true, performance.now()];
-  ask();
-});
-onClick(document.getElementById("leave"), () => send({ type: "leave" }));
+onPress(startButton, () => act({ type: "start", match: view.stage === 0 ? undefined : view.match + 1 }));
+onPress(readyButton, () => act({ type: "ready" }));
+onPress(leaveButton, () => act({ type: "leave" }));
+onPress(nextButton, () => {});
+document.getElementById("sound").addEventListener("click", callBack.chime);
+if (display.callText) for (const type of ["click", "keydown"]) addEventListener(type, callBack.prepare);
