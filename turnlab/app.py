@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from turnlab import pages
-from turnlab.bridge import creation, ending, install
+from turnlab.bridge import creation, install, own_apps
 from turnlab.bridge.api import Player, runtime
 from turnlab.exports import questionnaire, tables
 from turnlab.exports.spreadsheet import Row
 
 install()
-ending.show_after_all_apps(pages.Pay.template_name, pages.pay_page)
+own_apps.install(pages.pay_page, pages.own_page)
 
 PAGES = [pages.Consent, pages.Instructions, pages.Quiz, pages.Play, pages.Questionnaire, pages.Pay]
 
@@ -29,8 +29,7 @@ def export_events(players: list[Player]) -> Iterator[Row]:
 
 
 def export_questionnaire(players: list[Player]) -> Iterator[Row]:
-    codes = _codes(players)
-    return questionnaire.table(runtime.lab.database, codes) if codes else iter([list(questionnaire.COLUMNS)])
+    return questionnaire.table(runtime.lab.database, _codes(players))
 
 
 def _from_log(table: str, players: list[Player]) -> Iterator[Row]:

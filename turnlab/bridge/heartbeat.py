@@ -7,11 +7,13 @@ from otree.channels import consumers
 from otree.database import session_scope
 from otree.models import Participant
 
+from turnlab.bridge.api import skip_to_end
 from turnlab.bridge.runtime import runtime
-from turnlab.engine.events import CallHelp, Event, Seen
+from turnlab.engine.events import CallHelp, Event, Leave, Seen
 from turnlab.lab import Address, NoSuchSession
 
 _LONGEST_ABSENCE = 86_400
+_RELOAD = {"auto_advanced": True}
 
 
 def install() -> None:
@@ -25,12 +27,12 @@ async def _answer(consumer: Any, websocket: Any, beat: object) -> None:
 
     async def hear() -> dict[str, Any]:
         async with runtime.lock:
-            return _news(_address(consumer), beat)
+            return _stop(consumer) if beat.get("stop") is True else _news(_address(consumer), beat)
 
     try:
         news = await runtime.patiently(hear)
     except NoSuchSession:
-        return
+        news = _RELOAD  # the page then says so, where the banner would promise a return
     except Exception as error:
         if not runtime.reported(error):
             raise
@@ -51,6 +53,15 @@ def _address(consumer: Any) -> Address:
         consumer.address = tuple(found)
     address: Address = consumer.address
     return address
+
+
+def _stop(consumer: Any) -> dict[str, Any]:
+    """From a page of a researcher's own app. Our own pages send their form instead."""
+    code, number = _address(consumer)
+    runtime.hub.apply([(code, Leave(number, "withdrew"))])
+    with session_scope():
+        skip_to_end(Participant.objects_get(code=consumer.cleaned_kwargs["participant_code"]))
+    return _RELOAD
 
 
 def _news(address: Address, beat: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from html import escape
-from types import SimpleNamespace
 
 from analysis.games import Game, format_number
 from turnlab.briefing import terms
@@ -31,16 +30,10 @@ def for_stage(session: Session, stage: Stage, words: Wording, *, first: bool) ->
     if config.tell_table:
         built_in = [_from_table(name, stage.games[0], words, *asked) for name, asked in _ASKED.items()]
     else:
-        built_in = _from_facts(stage, words)
+        built_in = _from_facts(stage, words, paper=config.instructions == "paper")
     if config.finished_pay in ("earned", "bonus"):
         built_in.append(_about_pay(session, words))
     return built_in + [in_words(own, words) for own in asked(session.opened, "quiz") if first]
-
-
-def questions(stage: Stage, words: Wording) -> list[SimpleNamespace]:
-    """For the archive."""
-    built_in = (_from_table(name, stage.games[0], words, *asked) for name, asked in _ASKED.items())
-    return [SimpleNamespace(text=each.text, options=each.options.items()) for each in built_in]
 
 
 def introduction(session: Session, stage: Stage, words: Wording) -> str:
@@ -68,7 +61,7 @@ def _from_table(name: str, game: Game, words: Wording, own: int, theirs: int) ->
     )
 
 
-def _from_facts(stage: Stage, words: Wording) -> list[Question]:
+def _from_facts(stage: Stage, words: Wording, paper: bool) -> list[Question]:
     """The wrong options are made from the told numbers, so that they give nothing of the table away."""
     told = {}
     for fact in facts(stage, words):
@@ -76,10 +69,16 @@ def _from_facts(stage: Stage, words: Wording) -> list[Question]:
     points = [fact.values["points"] for fact in told.values()]
     step = (max(points, default=0) - min(points, default=0)) or Fraction(100)
     options = _numbers((each + k * step for each in points for k in (-1, 0, 1)), words)
+
+    def key(name: str, kind: str, count: int) -> str:
+        return (
+            "paper.question" if paper and name == "quiz_1" and count else f"quiz.{kind.removesuffix('_pair')}"
+        )
+
     return [
         _question(
             name,
-            words.html(f"quiz.{kind.removesuffix('_pair')}", **values),
+            words.html(key(name, kind, values["count"]), **values),
             options,
             format_number(values["points"]),
             words.html("quiz.told_help", **values),

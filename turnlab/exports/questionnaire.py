@@ -1,7 +1,6 @@
 """Consent, quiz and questionnaire. Unlike the decisions, this table holds personal data."""
 
-import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from turnlab.exports.spreadsheet import EXPORT_VERSION, Row, player_id, session_id
@@ -9,7 +8,7 @@ from turnlab.presets import APPS
 from turnlab.questions import Question, asked
 from turnlab.questions.question import STANDARD, digits
 from turnlab.records import Opened
-from turnlab.storage import log, personal
+from turnlab.storage import openings, personal
 from turnlab.storage.database import Database
 
 COLUMNS = {
@@ -23,7 +22,7 @@ COLUMNS = {
     "gender": "Their gender: `female`, `male` or `diverse`.",
     "game_theory": "Whether they have studied game theory: `yes` or `no`.",
     "strategy": "How they made their choices, in their own words. A text that a spreadsheet would take for "
-    "a formula begins with an apostrophe. One column for each of the study's own questions follows.",
+    "a formula begins with an apostrophe.",
 }
 _FIELDS = ("consent", "quiz_attempts", "quiz_passed", *STANDARD)
 _WHEN = {
@@ -33,10 +32,9 @@ _WHEN = {
 }
 
 
-def table(database: Database, codes: Sequence[str] = ()) -> Iterator[Row]:
-    """Without `codes`, all sessions. A private question has no column."""
-    wanted = [code.removeprefix("session-") for code in codes]
-    sessions = [_opened(database, code) for code in log.sessions(database) if code in wanted or not wanted]
+def table(database: Database, codes: Sequence[str]) -> Iterator[Row]:
+    """A private question has no column."""
+    sessions = [opened for code in codes for opened in openings.read(database, code)]
     own = (question.name for opened in sessions for question in asked(opened) if not question.private)
     names = list(dict.fromkeys([*STANDARD, *own]))
     yield list(dict.fromkeys([*COLUMNS, *names]))
@@ -92,14 +90,6 @@ def _meaning(question: Question) -> str:
     return " ".join(" ".join(sentences).split()).replace("|", "\\|")  # it stands in a Markdown table
 
 
-def _opened(database: Database, code: str) -> Opened:
-    with database.transaction():
-        ((data,),) = database.execute(
-            "SELECT data FROM turnlab_log WHERE session = ? AND position = 0", [code]
-        )
-    return Opened(**json.loads(data))
-
-
 def _players(database: Database, opened: Opened) -> dict[int, list[dict[str, Any]]]:
     """oTree's fields by participant number, with one row for each stage."""
     assert opened.app in APPS
@@ -121,29 +111,3 @@ def _players(database: Database, opened: Opened) -> dict[int, list[dict[str, Any
 
 def _first(stages: list[dict[str, Any]], name: str) -> Any:
     return next((player[name] for player in stages if player[name] is not None), None)
-
-
-def rows(players: Iterable[Any]) -> Iterator[Row]:
-    """From oTree's players, of which each participant has one for every stage."""
-    yield list(COLUMNS)
-    by_participant: dict[tuple[str, int], list[Any]] = {}
-    for player in sorted(players, key=lambda player: player.round_number):
-        by_participant.setdefault((player.session.code, player.participant.id_in_session), []).append(player)
-    for (code, number), stages in by_participant.items():
-        quizzes = [player for player in stages if player.quiz_attempts] or stages
-        consent = _answer(stages, "consent")
-        yield (
-            *(
-                EXPORT_VERSION,
-                session_id(code),
-                player_id(code, number),
-                consent if consent is None else int(consent),
-            ),
-            *(sum(player.quiz_attempts for player in stages), int(quizzes[-1].quiz_passed)),
-            *(_answer(stages, name) for name in ("age", "gender", "game_theory", "strategy")),
-        )
-
-
-def _answer(stages: list[Any], name: str) -> Any:
-    given = (player.field_maybe_none(name) for player in stages)
-    return next((answer for answer in given if answer is not None), None)

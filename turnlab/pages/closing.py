@@ -81,7 +81,7 @@ def pay_page(player: Player, last: bool = True) -> Context:
     visit, words = Visit.with_words(player)
     session, person = visit.session, visit.person
     pay, outcome, match = session.pay(person), session.outcome(person), session.paid_match(person)
-    # The points, their money and the fee always stand there. The rest does only where there is any.
+    has_points = bool(pay.points or person.match)
     amounts = {"bonus": pay.bonus, "waiting": pay.waiting, "compensation": pay.compensation}
     amounts |= {"other": pay.other, "fee": pay.fee}
     cause = outcome if outcome == "partner_left" else person.left
@@ -94,12 +94,13 @@ def pay_page(player: Player, last: bool = True) -> Context:
         last,
         outcome=outcome,
         cause=words.html(f"left.{cause}") if cause else "",
+        has_points=has_points,
         points_label=words.html("pay.match_points", match=match) if match else words.html("pay.points"),
         points=escape(words.number(pay.points)),
         parts=[
             (words.html(f"pay.{name}"), escape(words.money(amount)))
             for name, amount in amounts.items()
-            if amount or name in ("bonus", "fee")
+            if amount or (has_points and name in ("bonus", "fee"))
         ],
         floored=pay.points < 0 and pay.fee > 0,
         pay=escape(words.money(pay.total)),

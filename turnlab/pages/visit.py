@@ -72,6 +72,12 @@ class Visit:
         }
 
     def _on_stopping(self, words: Wording, step: str) -> str:
-        if step in ("after", "pay"):
+        if step != "play" and self.session.has_finished(self.person):
             return words.html("page.stop_finished")
         return terms.rule(self.session, words, "declined" if step == "consent" else "withdrew")
+
+
+def own_page(player: Player) -> Context:
+    """What turnlab adds to a page of the researcher's own app."""
+    visit, words = Visit.with_words(player)
+    return visit.context(words, "page.next", "own")

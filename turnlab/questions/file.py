@@ -145,7 +145,8 @@ def _for_quiz(question: Question, entries: dict[str, Any], refuse: Refuse) -> Qu
         raise refuse("answer", 'has a right answer, which only a question with when = "quiz" can have.')
     if question.private or not entries.get("required", True):
         raise refuse(
-            "private" if question.private else "required", "is in the quiz, which is required of all."
+            "private" if question.private else "required",
+            "is in the quiz, so it cannot be private or optional.",
         )
     given = entries["answer"]
     typed = digits(given) if question.type == "number" and not isinstance(given, str) else str(given)

@@ -9,8 +9,6 @@ from turnlab.records import Opened
 from turnlab.wording import files, markup
 from turnlab.wording.numbers import Numbers
 
-_ISOLATED = "\N{LEFT-TO-RIGHT ISOLATE}{}\N{POP DIRECTIONAL ISOLATE}"
-
 
 class Html(str):
     """A value for a blank that is HTML already. Any other value is escaped."""
@@ -49,7 +47,7 @@ class Wording:
         if key not in self._against_the_flow:
             return html
         # English among right-to-left text would have its full stop at the wrong end.
-        return html.replace("<p>", '<p dir="ltr">') if html.startswith("<p>") else _ISOLATED.format(html)
+        return html.replace("<p>", '<p dir="ltr">') if html.startswith("<p>") else markup.left_to_right(html)
 
     def text(self, key: str, **values: object) -> str:
         return markup.as_text(self.html(key, **values))

@@ -13,6 +13,7 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False, "xhtmlOut": False}).enable(
 _STAR_IN_A_WORD = re.compile(r"(?<=\w)\*(?=\w)")  # as in Teilnehmer*innen, or 3*4
 _BOLD = re.compile(r"\*\*(.+?)\*\*")
 _ONE_PARAGRAPH = re.compile(r"<p>((?:(?!</p>).)*)</p>", re.DOTALL)
+_ISOLATE, _END = "\N{LEFT-TO-RIGHT ISOLATE}", "\N{POP DIRECTIONAL ISOLATE}"
 _BLOCK = re.compile(r"<(p|ul|ol|h\d|table)\b")
 
 
@@ -55,7 +56,11 @@ def paragraph(*pieces: str) -> str:
             sentences = []
         elif piece:
             sentences.append(piece)
-    return "".join(blocks)
+    return "".join(blocks).replace(f"{_END} {_ISOLATE}", " ")  # or they would be read in reverse order
+
+
+def left_to_right(text: str) -> str:
+    return f"{_ISOLATE}{text}{_END}"
 
 
 def as_text(html: str) -> str:

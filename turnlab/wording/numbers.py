@@ -2,12 +2,15 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 from babel import Locale, UnknownLocaleError, numbers
 
 from analysis.games import format_number
+from turnlab.wording.markup import left_to_right
 
 
+@cache
 def locale_of(language: str) -> Locale:
     """The closest that Babel knows, and English for a language that it does not."""
     parts = language.replace("-", "_").split("_")
@@ -31,8 +34,12 @@ class Numbers:
     def number(self, value: Fraction | Decimal | int) -> str:
         digits = format(value, "f") if isinstance(value, Decimal) else format_number(Fraction(value))
         if self.bare or "/" in digits:
-            return digits.replace(".", self.decimal)
-        return numbers.format_decimal(Decimal(digits), locale=self.locale, decimal_quantization=False)
+            text = digits.replace(".", self.decimal)
+        else:
+            text = numbers.format_decimal(Decimal(digits), locale=self.locale, decimal_quantization=False)
+            text = text.replace("-", numbers.get_minus_sign_symbol(self.locale))
+        # Right-to-left text would move a minus to the number's other end.
+        return left_to_right(text) if value < 0 and self.locale.text_direction == "rtl" else text
 
     def money(self, amount: Decimal) -> str:
         if self.bare:

@@ -1,17 +1,28 @@
 // Keeps every page in touch: notices a silent network, shows what the experimenter says, and reports on the tab.
 "use strict";
 
-{
-  const element = (id) => document.getElementById(id);
-  const { step, advanceSocket } = document.body.dataset;
+function turnlabSocket(path) {
+  const scheme = location.protocol === "https:" ? "wss" : "ws";
+  return new ReconnectingWebSocket(`${scheme}://${location.host}${path}`, [], {
+    minReconnectionDelay: 300 + Math.random() * 400,
+    maxReconnectionDelay: 1500,
+    connectionTimeout: 10000,
+  });
+}
+
+/** `root` holds the elements of in_touch.html. */
+function turnlabKeepInTouch(root, { step, advanceSocket, setTrouble, goOn }) {
+  const element = (id) => root.getElementById(id);
+  const SILENCE_MS = 4000;
   const BEAT_MS = step === "play" ? 4000 : 2000; // a hall full of play pages must cost the server little
-  const socket = makeReconnectingWebSocket(advanceSocket);
+  const socket = turnlabSocket(advanceSocket);
   const counts = step !== "pay";
 
   let heardAt = performance.now();
   let owedSince = null; // when we sent the first beat that has had no answer
-  let active = false;
-  let calling = false;
+  let inTouch = true;
+  let active = true;
+  const wishes = {}; // each is repeated until the server has granted it
   let reloads = Number(counts && performance.getEntriesByType("navigation")[0]?.type === "reload");
   let hiddenMs = 0;
   let hiddenSince = document.hidden ? performance.now() : null;
@@ -19,7 +30,7 @@
   function beat() {
     if (socket.readyState !== WebSocket.OPEN) return;
     const now = performance.now();
-    const message = { active, call: calling };
+    const message = { active, ...wishes };
     active = false;
     if (hiddenSince !== null && now - hiddenSince > 60000) [hiddenMs, hiddenSince] = [hiddenMs + now - hiddenSince, now];
     // These add up on the server, so they are sent only once, and only over a line that has been working.
@@ -52,17 +63,26 @@
     };
   })();
 
+  function setInTouch(state) {
+    inTouch = state;
+    setTrouble("beat", !state);
+  }
+
+  function ask(wish) {
+    wishes[wish] = true;
+    beat();
+  }
+
   function hear(news) {
     if (news.auto_advanced) return goOn(true);
     if (!news.beat) return;
     [heardAt, owedSince] = [performance.now(), null];
-    if (troubles.has("beat")) document.dispatchEvent(new Event("back-in-touch"));
-    setTrouble("beat", false);
-    // The play page shows by itself why it is over.
-    if (news.left && !["play", "after", "pay"].includes(step)) return goOn(true);
+    if (!inTouch) document.dispatchEvent(new Event("back-in-touch"));
+    setInTouch(true);
+    if (news.left && ["consent", "before", "instructions", "quiz"].includes(step)) return goOn(true);
     if (element("held")) [element("held").hidden, element("read").disabled] = [!news.held, news.held];
     if (element("call")) {
-      calling &&= !news.calling;
+      if (news.calling) delete wishes.call;
       element("called").hidden = !news.calling;
     }
     messages(news.messages);
@@ -71,10 +91,10 @@
   function keepInTouch() {
     const now = performance.now();
     if (socket.readyState !== WebSocket.OPEN) {
-      if (now - heardAt > PATIENCE_MS) setTrouble("beat", true);
-    } else if (owedSince !== null && now - owedSince > PATIENCE_MS) {
+      if (now - heardAt > SILENCE_MS) setInTouch(false);
+    } else if (owedSince !== null && now - owedSince > SILENCE_MS) {
       // A connection can die without closing.
-      setTrouble("beat", true);
+      setInTouch(false);
       socket.reconnect();
     } else if (owedSince === null && now - heardAt >= BEAT_MS) {
       beat();
@@ -100,8 +120,22 @@
     else endAbsence();
   });
   addEventListener("pagehide", () => hiddenSince !== null && endAbsence());
-  element("call")?.addEventListener("click", () => {
-    calling = true;
-    beat();
-  });
+  element("call")?.addEventListener("click", () => ask("call"));
+
+  const dialog = element("stop-dialog");
+  if (dialog) {
+    const yes = element("stop-yes");
+    let arming;
+    element("stop").addEventListener("click", () => {
+      dialog.showModal();
+      // Not at once, or a double click could land on it.
+      arming = setTimeout(() => { yes.disabled = false; }, 500);
+    });
+    element("stop-no").addEventListener("click", () => dialog.close());
+    dialog.addEventListener("close", () => {
+      clearTimeout(arming);
+      yes.disabled = true;
+    });
+  }
+  return { ask };
 }

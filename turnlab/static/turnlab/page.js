@@ -4,14 +4,7 @@
 const PATIENCE_MS = 4000; // how long the server may be silent before the banner shows
 
 // oTree's live.js calls this. oTree's own version waits up to ten seconds between attempts.
-function makeReconnectingWebSocket(path) {
-  const scheme = location.protocol === "https:" ? "wss" : "ws";
-  return new ReconnectingWebSocket(`${scheme}://${location.host}${path}`, [], {
-    minReconnectionDelay: 300 + Math.random() * 400,
-    maxReconnectionDelay: 1500,
-    connectionTimeout: 10000,
-  });
-}
+const makeReconnectingWebSocket = turnlabSocket;
 
 const troubles = new Set();
 
@@ -25,13 +18,12 @@ function setTrouble(cause, present) {
 const formatNumber = (() => {
   const { locale, decimal } = document.body.dataset;
   const options = { maximumFractionDigits: 8, numberingSystem: "latn", useGrouping: !decimal };
-  const [bare, withSign] = ["negative", "exceptZero"].map(
+  const [bare, withSign] = ["auto", "exceptZero"].map(
     (signDisplay) => new Intl.NumberFormat(decimal ? "en" : [locale, "en"], { ...options, signDisplay }),
   );
   return (value, signed = false) => {
-    const text = (signed ? withSign : bare).format(value);
-    if (!decimal) return text;
-    const marked = text.replace(".", decimal);
+    const text = (signed ? withSign : bare).format(value + 0);
+    const marked = decimal ? text.replace(".", decimal) : text;
     return document.dir === "rtl" ? `\u2066${marked}\u2069` : marked;
   };
 })();
@@ -86,8 +78,10 @@ async function goOn(reachable = false) {
   const dialog = document.getElementById("stop-dialog");
   let sending = false;
 
-  const showProblem = () =>
-    document.querySelector(".wrong input:checked, .wrong:not(:has(:checked)) :is(input, textarea)")?.focus();
+  function showProblem() {
+    const first = document.querySelector(".wrong");
+    (first?.querySelector(":checked") ?? first?.querySelector("input, textarea"))?.focus();
+  }
 
   async function send(submitter) {
     const fields = new URLSearchParams(new FormData(form));
@@ -99,20 +93,25 @@ async function goOn(reachable = false) {
     const again = new DOMParser().parseFromString(html, "text/html");
     if (status !== 200 || again.body.dataset.step !== document.body.dataset.step) {
       // The server has something else to say, which no retry would change.
-      if (submitter?.name) form.append(Object.assign(document.createElement("input"), { type: "hidden", name: submitter.name, value: submitter.value }));
+      const { name, value } = submitter ?? {};
+      if (name) form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
       return HTMLFormElement.prototype.submit.call(form);
     }
     form.replaceChildren(...again.getElementById("form").childNodes);
-    history.replaceState(null, "");
+    history.replaceState(null, ""); // it is a new page, for whatever watches the history
     form.removeAttribute("aria-busy");
     showProblem();
     sending = false;
   }
 
-  let sentAt = -Infinity;
+  // A doubled click or Enter would count as another attempt at the quiz, or skip the page that has just come.
+  let sentAt = 0;
+  const justSent = (event) => event.timeStamp - sentAt < 1000;
   form.addEventListener("click", (event) => {
-    // The second half of a double click would count as another attempt at the quiz.
-    if (event.detail > 1 && event.timeStamp - sentAt < 1000) event.preventDefault();
+    if (event.detail > 1 && justSent(event) && event.target.closest("button")?.type === "submit") event.preventDefault();
+  });
+  form.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target.matches("input") && (event.repeat || (sentAt && justSent(event)))) event.preventDefault();
   });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -122,21 +121,8 @@ async function goOn(reachable = false) {
     send(event.submitter);
   });
 
-  if (dialog) {
-    const yes = document.getElementById("stop-yes");
-    let arming;
-    document.getElementById("stop").addEventListener("click", () => {
-      dialog.showModal();
-      // Not at once, or a double click could land on it.
-      arming = setTimeout(() => { yes.disabled = false; }, 500);
-    });
-    document.getElementById("stop-no").addEventListener("click", () => dialog.close());
-    dialog.addEventListener("close", () => {
-      clearTimeout(arming);
-      yes.disabled = true;
-    });
-  }
   // Some browsers keep a page for Back whatever its headers say.
   addEventListener("pageshow", (event) => event.persisted && location.reload());
   showProblem();
+  turnlabKeepInTouch(document, { ...document.body.dataset, setTrouble, goOn });
 }
