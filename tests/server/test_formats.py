@@ -11,6 +11,7 @@ from analysis.errors import InputError
 from tests.server.faults import table
 from tests.support.server import ROOT, LabServer, LabSession, turnlab
 from tests.support.sockets import Tab, play
+from turnlab.exports import spreadsheet, tables
 from turnlab.records import KINDS
 from turnlab.storage import versions
 from turnlab.storage.database import Database
@@ -51,6 +52,12 @@ def test_a_stored_study_exports_as_it_did(tmp_path, version):
     for name in ("export.csv", "events.csv"):
         api.export(tmp_path / name, study=study, events=name == "events.csv")
         assert_holds((tmp_path / name).read_text("utf-8"), version, name)
+
+
+@pytest.mark.parametrize("name", ["people", "questionnaire"])
+def test_the_tables_that_came_with_format_2_are_exported_as_they_were(tmp_path, name):
+    with Study(unpack(tmp_path / "study", 2)).reading() as database:
+        assert_holds(spreadsheet.as_csv(tables.rows(database, name)), 2, f"{name}.csv")
 
 
 @pytest.mark.parametrize("version", ALL_VERSIONS)
@@ -140,6 +147,7 @@ def older(request, tmp_path, monkeypatch):
 
 
 def rename(database):
+    versions._add_missing_tables(database)
     database.execute("ALTER TABLE turnlab_study ADD COLUMN note TEXT")
     database.execute("UPDATE turnlab_log SET kind = 'Chose' WHERE kind = 'Picked'")
 

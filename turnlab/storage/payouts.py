@@ -22,8 +22,6 @@ class Payout(NamedTuple):
 def read(database: Database) -> list[Payout]:
     """Oldest first."""
     with database.transaction():
-        if not database.columns("turnlab_payouts"):
-            return []
         rows = database.execute(
             "SELECT list, at, session, person, amount FROM turnlab_payouts ORDER BY list, session, person"
         )

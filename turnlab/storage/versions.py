@@ -6,9 +6,7 @@ from collections.abc import Callable
 from analysis.errors import InputError
 from turnlab.storage.database import Database
 
-FORMAT_VERSION = 1
-# The step from each version to the next. All the steps that a study needs run in one transaction.
-MIGRATIONS: dict[int, Callable[[Database], None]] = {}
+FORMAT_VERSION = 2
 
 _TABLES = (
     "CREATE TABLE IF NOT EXISTS turnlab_study (name VARCHAR(40) PRIMARY KEY, value TEXT NOT NULL)",
@@ -36,11 +34,20 @@ _TABLES = (
 )
 
 
+def _add_missing_tables(database: Database) -> None:
+    for table in _TABLES:
+        database.execute(table)
+
+
+# The step from each version to the next. All the steps that a study needs run in one transaction.
+# Version 2 has more tables, and kinds of record that version 1 cannot read.
+MIGRATIONS: dict[int, Callable[[Database], None]] = {1: _add_missing_tables}
+
+
 def create_tables(database: Database) -> None:
     """After oTree has made its own."""
     with database.transaction():
-        for table in _TABLES:
-            database.execute(table)
+        _add_missing_tables(database)
     _remember(database, "format_version", str(FORMAT_VERSION))
 
 
