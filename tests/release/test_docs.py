@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import runpy
 import sqlite3
 import subprocess
 import sys
@@ -13,10 +14,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.server import ROOT, environment
-from turnlab.config import FIELDS
-from turnlab.exports import decisions, events, questionnaire
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^( *<!-- not run -->\n)?( *)```(\w*)\n(.*?)^\2```$", re.MULTILINE | re.DOTALL)
 # One interpreter for a page, so that its Python examples build on each other.
 RUNNER = """
@@ -72,10 +71,7 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
-def test_every_column_and_setting_is_documented():
-    data, settings = ((ROOT / "docs" / name).read_text("utf-8") for name in ("data.md", "settings.md"))
-    for table in (decisions, events, questionnaire):
-        assert "".join(f"| `{name}` | {meaning} |\n" for name, meaning in table.COLUMNS.items()) in data
-    for name, field in FIELDS.items():
-        default = str(field.default).lower().removesuffix(".0")
-        assert f"| `{name}` | {default} | {field.metadata['meaning']} |" in settings
+def test_the_reference_is_what_the_code_says():
+    folder = ROOT / "docs" / "reference"
+    for name, text in runpy.run_path(str(folder / "generate.py"))["pages"]().items():
+        assert (folder / name).read_text("utf-8") == text, "Run: python docs/reference/generate.py"
