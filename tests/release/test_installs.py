@@ -8,6 +8,7 @@ import tomllib
 import pytest
 import requests
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 from tests.support.server import ROOT, LabServer, environment
@@ -20,15 +21,25 @@ def run(*command, cwd):
     return done.stdout
 
 
-@pytest.mark.parametrize(("file", "extra"), [("requirements.txt", None), ("requirements-dev.txt", "dev")])
-def test_the_pins_agree_with_pyproject(file, extra):
+@pytest.mark.parametrize(
+    ("system", "machine"),
+    [("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "arm64"), ("darwin", "x86_64")],
+)
+def test_the_pins_agree_with_pyproject(system, machine):
+    def applying(lines):
+        wanted = [Requirement(line) for line in lines if not line.startswith(("#", "-r", "turnlab"))]
+        computer = {"sys_platform": system, "platform_machine": machine}
+        return [each for each in wanted if not each.marker or each.marker.evaluate(computer)]
+
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    lines = [line for line in (ROOT / file).read_text().splitlines() if not line.startswith(("#", "-r"))]
-    pins = dict(line.split("==") for line in lines)
-    for wanted in map(
-        Requirement, project["optional-dependencies"][extra] if extra else project["dependencies"]
-    ):
-        assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+    extras = [line for lines in project["optional-dependencies"].values() for line in lines]
+    for file, needed in (("requirements.txt", project["dependencies"]), ("requirements-dev.txt", extras)):
+        pinned = applying((ROOT / file).read_text().splitlines())
+        pins = {pin.name: str(pin.specifier).removeprefix("==") for pin in pinned}
+        assert len(pins) == len(pinned)
+        for wanted in applying(needed):
+            assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+    assert (ROOT / ".python-version").read_text().strip() in SpecifierSet(project["requires-python"])
 
 
 @pytest.fixture
