@@ -10,6 +10,7 @@ import pandas as pd
 
 from analysis.figures import style
 from analysis.fitting import findings
+from analysis.fitting.band_findings import misses, plain_comparison
 from analysis.fitting.plots import bands_figure, draw_calibration
 from analysis.fitting.record import Record
 from analysis.fitting.results import Fit
@@ -34,7 +35,8 @@ _INTRODUCTION = (
 )
 _CONVENTION = (
     "One rival stands beside it throughout. In turnlab's convention model, players search by habit until an "
-    "optimal round suggests a convention, such as taking turns, and then act together until it breaks down."
+    "optimal round suggests a convention, such as taking turns, and then act together until it breaks down. "
+    "The manual's page on fitting explains its parameters."
 )
 
 
@@ -87,7 +89,7 @@ def model_section(
     ]
     lead, rest = findings.headline(result.comparison)
     unguided = " No model knows of the advice." * any(play.advice is not None for play in plays)
-    opening = [("The model's own play.", findings.plain_comparison(bands))] * bool(len(bands))
+    opening = [("The model's own play.", plain_comparison(bands))] * bool(len(bands))
     method = model_summary.method(
         result, record, resamples=_RESAMPLES, studies=_STUDIES * bool(len(bands)), sampled=bool(remark)
     )
@@ -126,9 +128,9 @@ def _bands(bands: pd.DataFrame, *, own_values: bool, pdf: bool) -> Iterator[Bloc
         "Predicting the next choice is one test; producing the whole game is another. Each model played "
         f"{_STUDIES} simulated studies with the same games, groups and rounds"
         f"{', using the estimates of each condition where it has them' * own_values}. "
-        + findings.plain_comparison(bands)
+        + plain_comparison(bands)
     )
-    yield Bullets(list(findings.misses(bands)))
+    yield Bullets(list(misses(bands)))
     sizes = bands.groupby("condition", sort=False)["groups"].first()
     shown = sizes.nlargest(_MOST_CONDITIONS).index
     if len(shown) < len(sizes):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.fitting import findings
+from analysis.fitting.band_findings import plain_comparison, plain_rows
 from analysis.fitting.plots import label
 from analysis.fitting.record import Record
 from analysis.fitting.results import Fit
@@ -29,7 +29,7 @@ def answer(bands: pd.DataFrame) -> str:
     if (rows := plain_rows(bands)).empty:
         return "That was not simulated, since agents or timeouts played a large part in every group."
     outside = rows["within"][rows["model"] == Helbing.name].eq(False).fillna(False)
-    return "No. " * bool(outside.mean() > 0.5) + findings.plain_comparison(bands)
+    return "No. " * bool(outside.mean() > 0.5) + plain_comparison(bands)
 
 
 def pictures(bands: pd.DataFrame, *, sampled: bool) -> Iterator[Bars]:
@@ -46,12 +46,6 @@ def pictures(bands: pd.DataFrame, *, sampled: bool) -> Iterator[Bars]:
     what = what if rows["measure"].iloc[0] == "cooperation" else "Optimal rounds"
     who = "People" if set(rows["played_by"]) == {"people"} else "These data"
     yield Bars(what + ", with 95% bands" * alone, [Bar(who + " (a sample)" * sampled, Estimate(seen)), *bars])
-
-
-def plain_rows(bands: pd.DataFrame) -> pd.DataFrame:
-    rows = bands[(bands["measure"] == "cooperation") & (bands["judged"] > 0)]
-    rows = rows if len(rows) else bands[(bands["measure"] == "efficiency") & (bands["judged"] > 0)]
-    return rows[rows["optimum"] == "split"] if (rows["optimum"] == "split").any() else rows
 
 
 def fitted(result: Fit) -> list[Fitted]:
