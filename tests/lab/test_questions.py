@@ -31,7 +31,7 @@ def test_the_standard_four_are_the_default_and_each_can_go(tmp_path):
     file.offer_questions(tmp_path)
     assert file.read(tmp_path, "questions.toml") == standard
     assert file.read(tmp_path, "none") == read(tmp_path, "") == []
-    strategy, age = read(tmp_path, '[strategy]\r\n[age]\r\nwhen = "before"\r\nrequired = true', "utf-16")
+    strategy, age = read(tmp_path, '[strategy]\r\n[age]\r\nwhen = "Before"\r\nrequired = true', "utf-16")
     assert (strategy, age.when, age.required, age.max) == (STANDARD["strategy"], "before", True, 120)
 
 
@@ -57,6 +57,7 @@ CHOICE = 'type = "choice"\ntext = "?"\noptions = ["a", "b"]\n'
         ("[age]\n[age]", 2, "only once"),
         ("[q]\ntype = “text”", 2, "straight quotes"),
         ('[q]\ntext = """Why?\n\n[r]\ntype = 1', 2, "cannot be read"),
+        ('[q]\ntype =\xa0"text"', 2, "no-break space"),
         ('text = "?"', 1, "its own name in brackets"),
         ('[age]\n[[question]]\ntext = "?"', 2, "its own name in brackets"),
         ('["my q"]', 1, "cannot name a column"),

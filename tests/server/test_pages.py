@@ -172,6 +172,14 @@ def test_the_host_holds_the_room_speaks_to_it_and_is_called(lab):
     assert session.act("release").ok and ann.submit().page == "Quiz"
 
 
+def test_a_mail_scanner_starts_no_timer_and_a_browser_does(lab):
+    session = lab.create(intro_seconds=600)
+    tab = tabs_of(session)[0]
+    assert not session.stored("Admitted")
+    beat(tab, active=True)
+    assert [each["person"] for each in session.stored("Admitted")] == [1]
+
+
 def test_only_sensible_reports_of_a_tab_are_stored(lab):
     session = lab.create()
     tab = tabs_of(session)[0]

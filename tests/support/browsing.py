@@ -65,6 +65,9 @@ class Seat:
 
     def choose(self, choice, round=None):
         self.phase("choose", round)
+        # The page ignores a key that is repeated too quickly to be meant.
+        armed = "choice => document.querySelector(`[data-choice='${choice}'][data-armed]`) !== null"
+        self.page.wait_for_function(armed, arg=choice, polling=5)
         self.page.keyboard.press(str(choice))
 
     def finish(self):

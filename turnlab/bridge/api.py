@@ -48,9 +48,7 @@ class GuardedPage(Page):
         return "withdrew"
 
     def inner_dispatch(self, request: Any) -> Any:
-        code, number = self.participant._session_code, self.participant.id_in_session
-        if request.method != "HEAD":
-            note_seen(code, Seen(number))
+        self._note_visit(request.method)
         response = super().inner_dispatch(request)
         response.headers.update(NO_STORE)
         return response
@@ -69,6 +67,15 @@ class GuardedPage(Page):
         elif self.may_leave(self.player, constants.timeout_happened in self._form_data):
             return super().post()
         return self._redirect_to_page_the_user_should_be_on()
+
+    def _note_visit(self, method: str) -> None:
+        """A mail scanner that opens a personal link must not start its owner's timers. A heartbeat does."""
+        code, number = self.participant._session_code, self.participant.id_in_session
+        person = stored_session(code).people[number]
+        if person.admitted:
+            runtime.hub.apply([(code, Seen(number))])  # it stores nothing, so it needs no commit first
+        elif method == "POST" or (method == "GET" and person.left):
+            handle_now(code, Seen(number))
 
     def _stop(self) -> None:
         participant, again = self.participant, has_stopped(self.participant)
@@ -149,15 +156,6 @@ def handle_now(code: str, event: Event) -> dict[int, View]:
     """Handle an event from within one of oTree's requests, which holds the lock already."""
     db.commit()  # SQLite has one writer at a time, and the log has a connection of its own
     return {number: view for (_, number), view in runtime.hub.apply([(code, event)]).items()}
-
-
-def note_seen(code: str, seen: Seen) -> None:
-    """Only the first sign of a person is stored, so the others need not cost a commit."""
-    person = stored_session(code).people.get(seen.person)
-    if person and person.admitted:
-        runtime.hub.apply([(code, seen)])
-    else:
-        handle_now(code, seen)
 
 
 def store_answers(code: str, person: int, kind: personal.Kind, answers: Mapping[str, str]) -> None:

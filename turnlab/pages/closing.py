@@ -44,9 +44,8 @@ def _questions_due(visit: Visit) -> list[Question]:
     private = [question for question in asked(session.opened) if question.private]
     if not private or not session.pay(person).total:
         return []
-    # Those after the game stay, so that the page is still displayed while it stores them.
     given = stored_answers(session.code, person.number, "private")
-    return [question for question in private if question.when == "after" or question.name not in given]
+    return [question for question in private if question.name not in given]
 
 
 class Pay(GuardedPage):

@@ -75,6 +75,7 @@ def _question(source: Source, name: str, entries: Any) -> Question:
     if _TAKEN.fullmatch(name):
         raise refuse(None, "is a name that turnlab needs for itself. Choose another.")
     _check_entries(entries, refuse)
+    entries |= {key: entries[key].strip().lower() for key in ("type", "when") if key in entries}
     if name in STANDARD and set(entries) <= set(_FOR_STANDARD):
         question = replace(STANDARD[name], **entries)
     else:

@@ -55,7 +55,9 @@ class Source:
         found = re.match(r"line (\d+)", place)
         line = int(found[1]) if found else self._last_opening()
         advice = next((advice for start, advice in _ADVICE.items() if cause.startswith(start)), None)
-        if not advice:
+        if re.match(r"[^\"'#]*[\xa0\u202f]", self.lines[line - 1]):
+            advice = "It has a no-break space outside the quotes. Type an ordinary space there."
+        elif not advice:
             advice = 'Texts stand in "straight quotes", and numbers have a decimal point.'
         return self._at(line, f"this cannot be read ({cause}). {advice}")
 
