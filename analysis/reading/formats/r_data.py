@@ -92,9 +92,11 @@ def _labelled(values: Any, attributes: Mapping[str, Any]) -> "pd.Series[Any]":
     return column
 
 
-def _data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
+def _data_frame(columns: Mapping[str, Any] | list[Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
     from rdata.conversion import DEFAULT_CLASS_MAP
 
+    if isinstance(columns, list):  # a frame without names
+        return pd.DataFrame()
     # Lists and matrices hold no role, and a DataFrame cannot take them.
     flat = {str(name): each for name, each in columns.items() if getattr(each, "ndim", 0) == 1}
     plain = {name: np.asarray(each) if hasattr(each, "attrs") else each for name, each in flat.items()}

@@ -4,10 +4,11 @@ Each line begins with the session, the number of the treatment file that was run
 header comes again in every period.
 """
 
+import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
 from analysis.wording import counted, listed
 
-_START = re.compile(rb"\s*[^\t\n]+([\t;,])\d+\1(?:globals|subjects)\1Period\b")
+_START = re.compile(rb'\s*[^\t\n]+([\t;,])("?)\d+\2\1\2(?:globals|subjects)\2\1\2Period\b')
 _SUPERGAMES = 4  # so many runs with the same variables are supergames of one game, not stages
 
 
@@ -36,8 +37,11 @@ class _Run:
 def read_ztree(data: bytes, name: str, options: Options, notes: Notes) -> list[Table] | None:
     if not (start := _START.match(data[:1000])):
         return None
-    lines = (line.rstrip("\r").split(start[1].decode()) for line in data.decode().split("\n"))
-    return from_lines(lines, name, options, notes)
+    separator, texts = start[1].decode(), data.decode().split("\n")
+    # z-Tree quotes nothing, so a quotation mark is text unless a spreadsheet has saved the file.
+    if start[2]:
+        return from_lines(csv.reader(texts, delimiter=separator), name, options, notes)
+    return from_lines((line.rstrip("\r").split(separator) for line in texts), name, options, notes)
 
 
 def is_ztree(cells: Sequence[str]) -> bool:
@@ -47,8 +51,8 @@ def is_ztree(cells: Sequence[str]) -> bool:
 def from_lines(lines: Iterable[list[str]], name: str, options: Options, notes: Notes) -> list[Table]:
     """A table for each run that has choices, from `subjects` unless `--part` names another."""
     tables = _split(lines, name, options, notes)
-    parts = [part for part in tables if options.picks(part)] if options.part else ["subjects"]
-    if not parts or parts[0] not in tables:
+    options = options if options.part else replace(options, part="subjects")
+    if not (parts := [part for part in tables if options.picks(part)]):
         raise no_such_part("table", list(tables), name, options)
     runs = {(part, *which): run for part in parts for which, run in tables[part].items() if run.rows}
     played = {which: run for which, run in runs.items() if _has_choices(run.header, options)} or runs
@@ -81,6 +85,11 @@ def _split(
         session, number, part = which = tuple(map(clean, cells[:3]))
         run = tables[part][session, number]
         if which not in headers or clean(cells[3]) == headers[which][0]:
+            if part == "subjects" and clean(cells[3]) != "Period":
+                raise InputError(
+                    f"{name}, row {line}: the header of this z-Tree table is missing. Use the file as z-Tree "
+                    "wrote it, without sorting or editing its rows."
+                )
             headers[which] = list(map(clean, cells[3:]))
             run.header += [each for each in headers[which] if each and each not in run.header]
         elif part == "subjects" and len(cells) - 3 < sum(map(bool, headers[which])):

@@ -1,26 +1,21 @@
 """Which column plays which role."""
 
 from collections.abc import Callable
-from difflib import get_close_matches
 
 from analysis.errors import InputError
 from analysis.games import NAMED_GAMES
 from analysis.reading.cells import folded, key, label
 from analysis.reading.layouts.matches import Known, with_matches
-from analysis.reading.names import RANKS, WIDE, column_sets, is_otree, short_names
-from analysis.reading.notes import EXPORT_HELP, Notes
+from analysis.reading.layouts.needed import check_named, check_needed, check_version, is_export
+from analysis.reading.names import RANKS, WIDE, is_otree, short_names
+from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined
 from analysis.wording import listed, quoted
 
-FORMAT_VERSION = 1
 # What turnlab's export says about a group besides its treatment.
 CONDITIONS = ("config", "show_table", "show_others", "show_history", "experienced", "status", "agent")
 _IDS = ("group", "player", "partner", "session", "matching_group")
-
-
-def is_export(table: Table) -> bool:
-    return "formatversion" in map(key, table.header)
 
 
 def candidates(table: Table, role: str, options: Options) -> list[int]:
@@ -58,7 +53,7 @@ def named(table: Table, name: str) -> list[int]:
 def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
     """Each role's position in the header, with all that are needed. They are parsed in one pass."""
     roles = locate_roles(table, options, notes)
-    _check_needed(table, set(roles), options)
+    check_needed(table, set(roles), options)
     keys = short_names(table.header)
     guessed = [
         f"{role} is {quoted(table.header[k])}"
@@ -73,7 +68,7 @@ def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
 
 def locate_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
     found = {role: unclaimed(table, role, options) for role in RANKS}
-    _check_named(table, found, options)
+    check_named(table, found, options)
     found["other"], found["other_payoff"] = table.settled.get("other", []), []  # only a layout uses these
     partners = found["partner"]
     if "partner" in options.columns and found["partner"] and "group" not in options.columns:
@@ -92,7 +87,7 @@ def locate_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]
         found = {role: ks[:1] for role, ks in found.items()}
     table.columns([*roles.values(), *(k for ks in found.values() for k in ks)])
     if own:
-        _check_version(table, roles.pop("format_version"))
+        check_version(table, roles.pop("format_version"))
     if "game" not in options.columns:
         found["game"] = [k for k in found["game"] if any(map(_is_game, table.column(k).texts))][:1]
     found["payoff"] = [k for k in found["payoff"] if k not in found["game"]]
@@ -108,83 +103,6 @@ def locate_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]
     if ("payoffs" in keys and "game" in roles) or not {"round", "player"} <= set(roles):
         return roles
     return with_matches(Known(table, roles), matches, partners, set(options.columns))
-
-
-def two_valued(table: Table) -> list[str]:
-    """The fields of an oTree app that could hold a choice."""
-    fields = [k for k, name in enumerate(table.header) if key(name).startswith("player")]
-    fields = [
-        k for k in fields if key(table.header[k]) not in ("playeridingroup", "playerrole", "playerpayoff")
-    ]
-    columns = zip(fields, table.columns(fields), strict=True)
-    return [table.header[k] for k, column in columns if len(set(map(label, column.texts)) - {""}) == 2]
-
-
-def no_decisions(name: str, fields: list[str]) -> InputError:
-    """For an export of oTree in which no column is known to hold a choice."""
-    return InputError(
-        f"{name} is the wrong export: it holds no round's decisions. {EXPORT_HELP}"
-        + (
-            f" If the decisions are in {listed(fields, 8, 'or')}, say so, as in --columns choice={fields[0]}."
-            if fields
-            else ""
-        )
-    )
-
-
-def _check_named(table: Table, found: dict[str, list[int]], options: Options) -> None:
-    for role, name in options.columns.items():
-        if name not in ("", EACH_FILE) and not found[role] and role not in table.settled:
-            close = get_close_matches(name, table.header, n=1)
-            raise InputError(
-                f"{table.name} has no column {quoted(name)}, which --columns gives for {role}. "
-                + (f"Did you mean {quoted(close[0])}? " if close else "")
-                + columns_are(table)
-            )
-
-
-def _check_version(table: Table, position: int) -> None:
-    for version in map(label, table.column(position).texts):
-        if version.isdecimal() and int(version) > FORMAT_VERSION:
-            raise InputError(
-                f"{table.name} has format_version {version}, and this turnlab reads up to {FORMAT_VERSION}. "
-                "Upgrade turnlab to read it."
-            )
-
-
-def _check_needed(table: Table, roles: set[str], options: Options) -> None:
-    has = roles | {role for role, name in options.columns.items() if name == EACH_FILE}
-    has |= {"group"} if "partner" in has else set()
-    missing = [role for role in ("group", "round", "player", "choice") if role not in has]
-    if is_otree(table.header) and "choice" in missing:
-        raise no_decisions(table.name, two_valued(table))
-    if is_export(table) and "choice" not in map(key, table.header) and "choice" not in options.columns:
-        raise no_decisions(table.name, [])
-    if missing == ["group"]:
-        raise InputError(
-            f"{table.name} has no way to pair the rows: no column for the group, the partner or the other's "
-            f"choice. {columns_are(table)} Name one with --columns group=NAME, partner=NAME or other=NAME."
-        )
-    sets = column_sets(table.header) if "choice" in missing and "round" in has else {}
-    pairs = {
-        stem: table.columns(seats.values())
-        for stem, seats in sets.items()
-        if key(stem) not in RANKS["player"]
-    }
-    # The set with the fewest different values is the likeliest to hold choices.
-    if stems := sorted(pairs, key=lambda stem: len(Column.joined(pairs[stem]).texts)):
-        raise InputError(
-            f"{table.name} has no column for {listed(missing)}. {columns_are(table)} Name them with "
-            f"--columns {','.join(f'{role}=NAME' for role in missing)}. If a row holds a whole group, name "
-            f"only the set of its choices, by their stem, as in --columns choice={stems[0]}."
-        )
-    if missing:
-        raise InputError(
-            f"{table.name} has no column for {listed(missing)}. {columns_are(table)} A table needs a "
-            "header, and a row for each player and round with group (or partner), round, player and choice. "
-            f"Name them with --columns {','.join(f'{role}=NAME' for role in missing)}."
-            + (f" Or is this the wrong export? {EXPORT_HELP}" if {"choice", "round"} & set(missing) else "")
-        )
 
 
 def _best(table: Table, role: str, positions: list[int], options: Options, notes: Notes) -> int:
@@ -224,8 +142,3 @@ def _agree(one: Column, other: Column, role: str) -> bool:
 
 def _is_game(text: str) -> bool:
     return folded(text) in NAMED_GAMES or (text.count("/") == 1 and text.count(",") >= 2)
-
-
-def columns_are(table: Table) -> str:
-    names = listed(map(quoted, dict.fromkeys(filter(None, table.header))), 30)
-    return f"Its columns are {names}." if names else "It has no named columns."

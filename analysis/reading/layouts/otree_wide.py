@@ -6,7 +6,8 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.reading.cells import is_missing, key, label
-from analysis.reading.layouts.columns import candidates, no_decisions, two_valued
+from analysis.reading.layouts.columns import candidates
+from analysis.reading.layouts.needed import no_decisions, two_valued
 from analysis.reading.names import WIDE
 from analysis.reading.notes import EXPORT_HELP, Notes
 from analysis.reading.options import Options

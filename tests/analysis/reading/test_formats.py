@@ -182,6 +182,8 @@ def test_ztrees_file_after_a_spreadsheet_or_a_cut(saved, tmp_path):
         book := tmp_path / "a.xlsx", header=False, index=False
     )
     assert contents(load(book)) == contents(load(saved(text.encode("utf-16")))) == contents(load(saved(text)))
+    quoted = "".join('"' + line.replace("\t", '";"') + '"\n' for line in text.splitlines())
+    assert contents(load(saved(quoted))) == contents(load(book))
     cut = saved(text[: text.rindex("g2b") + 2])
     assert "row 52: the file is cut off" in refusal(cut)
     assert by_group(load(cut, skip_broken=True)) == CHOICES[:1].tolist()
