@@ -2,6 +2,7 @@
 
 import csv
 import io
+from dataclasses import replace
 
 import pytest
 
@@ -96,6 +97,20 @@ def test_wrong_pay_on_the_screen(found, played, monkeypatch):
 def test_a_wrong_total_on_the_screen(found, played, monkeypatch):
     monkeypatch.setattr(played[0].people[0].script.turn(1, 3), "total", 1)
     assert "round 3 was shown 1 points" in found()
+
+
+def test_strangers_who_meet_again(played, rows, details):
+    rehearsal = played[0]
+    config = replace(rehearsal.design.config, matches=2, rematching="perfect_stranger", matching_group_size=4)
+    again = [row | {"match": "2", "group": "again"} for row in rows]
+    audit = Audit(rehearsal.code, rehearsal.people, rows + again, Design(config), details)
+    assert any("met 2 times" in each for each in audit.mismatches())
+
+
+def test_an_answer_that_is_not_stored_as_given(played, monkeypatch):
+    rehearsal, export = played
+    monkeypatch.setitem(rehearsal.people[0].answers, "age", "77")
+    assert "answered age with '77'" in rehearsal.check(export.encode()).examples[0]
 
 
 def test_the_verdict_counts_mismatches(played):

@@ -50,6 +50,35 @@ def test_every_config_from_consent_to_pay(rehearse, config):
     assert read == {(row["player"], row["group"], int(row["round"])): int(row["choice"]) for row in rows}
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {
+            "rematching": "perfect_stranger",
+            "pay_matches": "random",
+            "match_lengths": "2, 1, 3",
+            "starting_points": 900,
+        },
+        pytest.param({"rematching": "partner", "practice_rounds": 1}, marks=pytest.mark.slow),
+        pytest.param(
+            {"rematching": "stranger", "continue_chance": 0.5, "guidance": True}, marks=pytest.mark.slow
+        ),
+    ],
+    ids=lambda changes: changes["rematching"],
+)
+def test_matches(rehearse, changes):
+    _, rows, _ = rehearse("route_choice_2", 4, matches=3, matching_group_size=4, rounds=2, **changes)
+    paid = [row for row in rows if row["practice"] == "0"]
+    assert (values(paid, "match"), len(values(paid, "group"))) == ({"1", "2", "3"}, 6)
+
+
+@pytest.mark.slow
+def test_scripts_are_let_go_from_the_instructions_and_say_that_they_are_ready(rehearse):
+    changes = {"intro": True, "hold_at_instructions": True, "ready_seconds": 30, "waiting_pay_per_minute": 60}
+    verdict, _, _ = rehearse("route_choice_2", 3, grouping="arrival", **changes)
+    assert verdict.outcomes == {"finished": 2, "no_partner": 1}
+
+
 def test_practice_comes_first_and_stays_out_of_the_analysis(rehearse):
     _, rows, data = rehearse("route_choice_2", 2, practice_rounds=2)
     assert sum(row["practice"] == "1" and row["chosen_by"] == "person" for row in rows) == 4

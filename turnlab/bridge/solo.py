@@ -52,7 +52,10 @@ def _game(visitor: Visitor) -> Response:
             is_solo = session.opened.demo and session.opened.name == _CONFIG
             if is_solo and not session.has_finished(session.people[number]):
                 return to_seat(places.seat(Session.objects_get(code=code), number, ""))
-    settings = {"num_participants": None, "modified_session_config_fields": {"intro": False}}
+    settings = {
+        "num_participants": None,
+        "modified_session_config_fields": {"intro": False, "questions": "none"},
+    }
     try:
         otree_session = creation.create_session(_CONFIG, is_demo=True, **settings)
     except CreateSessionInvalidArgs as error:

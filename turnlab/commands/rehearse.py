@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analysis.errors import InputError
+from analysis.output.files import csv_target, writing_csv
 from turnlab.commands._study import DEFAULT_STUDY, StudyFolder
 from turnlab.config import FIELDS, checked, unknown_field
 
@@ -25,7 +26,8 @@ def rehearse(
     ],
     participants: Annotated[int, typer.Option(metavar="N", min=1, help="How many scripted participants.")],
     rounds: Annotated[
-        int | None, typer.Option(metavar="R", help="Rounds of each stage.", show_default="the config's")
+        int | None,
+        typer.Option(metavar="R", help="Rounds of each stage or match.", show_default="the config's"),
     ] = None,
     think: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, max=30, help="The mean time over a choice.")
@@ -46,26 +48,39 @@ def rehearse(
     ] = None,
     folder: StudyFolder = DEFAULT_STUDY,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    crowd: Annotated[
+        bool,
+        typer.Option(
+            "--crowd",
+            help="Send a messy crowd through the session-wide link, as a panel would. Some only preview it, "
+            "decline, fail the quiz, vanish, stop or come twice. "
+            "Time limits that you do not --set are shortened.",
+        ),
+    ] = False,
 ) -> None:
     """Play a whole session with scripts, and check the export against what they did."""
+    from turnlab.rehearsal.crowd import Crowd
     from turnlab.rehearsal.run import Rehearsal
 
     settings = dict(map(_setting, changes or ()))
     if rounds is not None:
-        settings = {"merged_rounds": 0} | settings | {"rounds": checked("rounds", rounds)}
+        settings = (
+            {"merged_rounds": 0, "match_lengths": "none"} | settings | {"rounds": checked("rounds", rounds)}
+        )
     if folder != DEFAULT_STUDY and not folder.is_dir():
         raise InputError(f"There is no study in {folder}. Check --dir, or leave it out.")
     if out:
-        _check_target(out)
+        csv_target(out)
     for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
         if signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:  # nohup keeps its say
             signal.signal(getattr(signal, name), _interrupt)
     with _server(url, folder) as server:
-        rehearsal = Rehearsal(server, config, participants, settings, think)
+        rehearsal = (Crowd if crowd else Rehearsal)(server, config, participants, settings, think)
         rehearsal.play(progress=True)
         export = server.export(rehearsal.code)
         if out:
-            out.write_bytes(export)
+            with writing_csv(out) as file:
+                file.write(export.decode())
         verdict = rehearsal.check(export)
     print(json.dumps(asdict(verdict), indent=2) if as_json else _summary(verdict, out, url is not None))
     if verdict.mismatches:
@@ -87,17 +102,6 @@ def _setting(text: str) -> tuple[str, object]:
     return name, checked(name, value)
 
 
-def _check_target(out: Path) -> None:
-    """Before the rehearsal, which may take long."""
-    if out.is_dir() or out.suffix.lower() not in (".csv", ".txt", ""):
-        raise InputError(
-            f"The export is a CSV file, so {out} cannot take it. Choose a name such as data.csv."
-        )
-    out.parent.mkdir(parents=True, exist_ok=True)
-    if not os.access(out if out.exists() else out.parent, os.W_OK):
-        raise InputError(f"{out} cannot be written. Choose another place with --out.")
-
-
 def _server(url: str | None, folder: Path) -> AbstractContextManager["Server"]:
     from turnlab.rehearsal.client import Server
     from turnlab.rehearsal.throwaway import throwaway_server
@@ -111,9 +115,10 @@ def _server(url: str | None, folder: Path) -> AbstractContextManager["Server"]:
 
 def _summary(verdict: "Verdict", out: Path | None, session_stays: bool) -> str:
     lines = [f"Scripted participants: {verdict.participants}. Group rounds played: {verdict.group_rounds:,}."]
-    if verdict.stopped_early:
-        causes = (f"{count} ({cause.replace('_', ' ')})" for cause, count in verdict.stopped_early.items())
-        lines.append(f"Stopped early: {', '.join(causes)}.")
+    if verdict.crowd:
+        lines += [f"The crowd: {_counts(verdict.crowd)}.", f"Outcomes: {_counts(verdict.outcomes)}."]
+    elif verdict.stopped_early:
+        lines.append(f"Stopped early: {_counts(verdict.stopped_early)}.")
     if verdict.p50_ms is not None:
         lines.append(
             f"{verdict.group_rounds_per_second:,.1f} group rounds a second. From last choice to result: "
@@ -124,6 +129,8 @@ def _summary(verdict: "Verdict", out: Path | None, session_stays: bool) -> str:
         lines += [f"  {example}" for example in verdict.examples]
     else:
         lines.append("The export matches every choice, result and payment.")
+        if verdict.crowd:
+            lines.append("Every outcome, completion link and bonus is right, and nobody waited too long.")
     if out:
         lines.append(f"The simulated data are in {out}.")
     if session_stays:
@@ -132,3 +139,7 @@ def _summary(verdict: "Verdict", out: Path | None, session_stays: bool) -> str:
             "until you delete it under Sessions."
         )
     return "\n".join(lines)
+
+
+def _counts(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count} ({name.replace('_', ' ')})" for name, count in counts.items())

@@ -1,30 +1,36 @@
-"""Compare the server's export with what the scripted participants did and saw.
+"""Compare the server's export with what the scripted participants did and saw."""
 
-Points and pay are worked out again from the rows, in decimals, apart from the server's own arithmetic.
-"""
-
-from collections import defaultdict
-from collections.abc import Iterator
-from decimal import ROUND_HALF_UP, Decimal
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 from turnlab.design import PRACTICE, Design
 from turnlab.exports.spreadsheet import player_id
+from turnlab.rehearsal.accounts import Accounts, Row, earned
 from turnlab.rehearsal.participant import Participant
 from turnlab.rehearsal.script import Turn
 
-Row = dict[str, str]
-Key = tuple[str, int, int]  # player, stage and round
-_PRICES = ("participation_fee", "real_world_currency_per_point")
+Key = tuple[str, int, int, int]  # player, stage, match and round
 
 
 class Audit:
-    """`rows` are the export's, and `details` is what oTree's REST API says of the session."""
+    """`rows` and `listed` are the exports of decisions and people, and `details` is from oTree's REST API."""
 
-    def __init__(self, code: str, people: list[Participant], rows: list[Row], design: Design, details: Any):
+    def __init__(
+        self,
+        code: str,
+        people: Sequence[Participant],
+        rows: list[Row],
+        design: Design,
+        details: Any,
+        listed: Sequence[Row] = (),
+    ) -> None:
         self._people = {player_id(code, person.number): person for person in people}
-        self._rows, self._design, self._details = rows, design, details
+        self._rows, self._design = rows, design
+        self.accounts = Accounts(self._people, rows, design, details, listed)
         self._turns = {
             (player, *key): turn
             for player, person in self._people.items()
@@ -43,7 +49,9 @@ class Audit:
         yield from self._against_record()
         for group, rounds in self.groups.items():
             yield from self._against_game(group, rounds)
-        yield from self._against_pay()
+        yield from self._against_totals()
+        yield from self._against_matching()
+        yield from self.accounts.mismatches()
 
     def _against_record(self) -> Iterator[str]:
         stored = set()
@@ -65,7 +73,8 @@ class Audit:
             stage = design.stages[design.first_stage(self._people[seated["player"]].number) if seated else 1]
         else:
             stage = design.stages[number]
-        planned = design.config.practice_rounds if number == PRACTICE else stage.rounds
+        lengths = design.match_lengths or [stage.rounds] * design.config.matches
+        planned = design.config.practice_rounds if number == PRACTICE else lengths[int(first["match"]) - 1]
         if sorted(rounds) != list(range(1, int(first["rounds_played"]) + 1)):
             yield f"{group} played {first['rounds_played']} rounds, but others are stored"
         elif first["status"] != "ended" and (
@@ -86,33 +95,42 @@ class Audit:
                 if stored != (n1, game.payoff(choice, n1), charge, n1 in game.optima):
                     yield f"{_named(_key(row))} does not follow the payoff table"
 
-    def _against_pay(self) -> Iterator[str]:
+    def _against_totals(self) -> Iterator[str]:
         config = self._design.config
-        points = dict.fromkeys(self._people, Decimal(config.starting_points))
-        exported: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
-        for row in (row for row in self._rows if row["player"] in points):
-            exported[row["player"]].add((row["points"], row["pay"]))
-            if row["practice"] == "0" and row["chosen_by"] != "agent":
-                points[row["player"]] += Decimal(row["payoff"]) - Decimal(row["charge"])
+        points: dict[tuple[str, int], Decimal] = {}
+        for row in sorted(self._rows, key=_key):
+            # Where one match is paid, the page counts each match from 0.
+            by_match = config.pay_matches == "random" and config.matches > 1 and row["practice"] == "0"
+            account = (row["player"], int(row["match"]) if by_match else 0)
+            points[account] = points.get(
+                account, Decimal(0 if by_match else config.starting_points)
+            ) + earned(row)
             turn = self._turns.get(_key(row))
-            if turn and turn.result and turn.total != float(points[row["player"]]):
-                yield f"{_named(_key(row))} was shown {turn.total} points, not {points[row['player']]}"
+            if turn and turn.result and turn.total != float(points[account]):
+                yield f"{_named(_key(row))} was shown {turn.total} points, not {points[account]}"
 
-        # Read anew, because the experimenter can change them during the session.
-        prices = [self._details["config"][name] for name in _PRICES]
-        bonuses = {
-            each["id_in_session"]: Decimal(str(each["payoff_in_real_world_currency"]))
-            for each in self._details["participants"]
-        }
-        for player, person in self._people.items():
-            shown, (fee, rate) = Decimal(person.pay or 0), (Decimal(str(price)) for price in prices)
-            fee = fee.quantize(shown, ROUND_HALF_UP)  # to as many decimals as the currency has
-            due = fee + (max(points[player], Decimal()) * rate).quantize(shown, ROUND_HALF_UP)
-            told = [("the pay page", shown), ("oTree", fee + bonuses[person.number])]
-            told += [("the export", Decimal(pay)) for _, pay in exported[player]]
-            yield from (f"{player} is due {due}, but {who} says {pay}" for who, pay in told if pay != due)
-            if any(Decimal(stored) != points[player] for stored, _ in exported[player]):
-                yield f"{player} earned {points[player]} points, but the export says otherwise"
+    def _against_matching(self) -> Iterator[str]:
+        config = self._design.config
+        company: defaultdict[str, set[str]] = defaultdict(set)
+        met: Counter[tuple[str, str]] = Counter()
+        for group, rounds in self.groups.items():
+            rows = [
+                row for row in rounds[min(rounds)] if row["player"] in self._people and row["practice"] == "0"
+            ]
+            for row in rows:
+                company[row["player"]].add(row["matching_group"])
+            met.update(combinations(sorted(row["player"] for row in rows), 2))
+            if len({row["matching_group"] for row in rows}) > 1:
+                yield f"{group} has people of different matching groups"
+        yield from (
+            f"{player} is in several matching groups" for player in company if len(company[player]) > 1
+        )
+        if config.matches > 1 and config.rematching == "perfect_stranger":
+            yield from (f"{a} and {b} met {count} times" for (a, b), count in met.items() if count > 1)
+        elif config.matches > 1 and config.rematching == "partner":
+            for player, count in Counter(player for pair in met for player in pair).items():
+                if count >= config.group_size:
+                    yield f"{player} had {count} partners"
 
 
 def _differs(row: Row, turn: Turn) -> str | None:
@@ -141,8 +159,9 @@ def _exact(points: str) -> Fraction | int:
 
 
 def _key(row: Row) -> Key:
-    return row["player"], int(row["stage"]), int(row["round"])
+    return row["player"], int(row["stage"]), int(row["match"]), int(row["round"])
 
 
 def _named(key: Key) -> str:
-    return "{} in stage {}, round {}".format(*key)
+    player, stage, match, round = key
+    return f"{player} in stage {stage}, {f'match {match}, ' * (match > 1)}round {round}"

@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Mapping
+from http.cookiejar import DefaultCookiePolicy
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -26,6 +27,8 @@ class Server:
         self.url, self.patience = _origin(url), patience
         self._key = key.strip().encode()
         self._http = requests.Session()
+        # Each scripted participant brings their own cookies.
+        self._http.cookies.set_policy(DefaultCookiePolicy(allowed_domains=[]))
         # No proxy for this machine.
         self._http.trust_env = not re.match(r"https?://(127\.|localhost|\[::1\])", self.url)
 
@@ -70,12 +73,15 @@ class Server:
         hint = "See its log." if response.status_code >= 500 else "Is that a turnlab server?"
         raise InputError(f"{self.url}{path} answered with status {response.status_code}. {hint}")
 
-    def create_session(self, config: str, participants: int, settings: Mapping[str, Any]) -> str:
-        if config not in (known := self._configs()):
+    def config(self, name: str) -> dict[str, Any]:
+        if name not in (known := self._configs()):
             raise InputError(
-                f"There is no session config {config[:60]!r} with a turnlab game. "
+                f"There is no session config {name[:60]!r} with a turnlab game. "
                 f"The configs are {', '.join(known) or 'none'}."
             )
+        return known[name]
+
+    def create_session(self, config: str, participants: int, settings: Mapping[str, Any]) -> str:
         request = {
             "session_config_name": config,
             "num_participants": participants,
@@ -89,12 +95,19 @@ class Server:
         return self.api("POST", f"/api/get_session/{code}", json={}).json()
 
     def export(self, code: str) -> bytes:
-        return self.api("GET", f"/turnlab/control/{code}/decisions.csv").content
+        return self.table(code, "decisions")
 
-    def _configs(self) -> list[str]:
+    def table(self, code: str, name: str) -> bytes:
+        return self.api("GET", f"/turnlab/control/{code}/{name}.csv").content
+
+    def answers(self, code: str) -> Any:
+        """Fields that get a script through the questions and the quiz."""
+        return self.api("GET", f"/turnlab/answers/{code}").json()
+
+    def _configs(self) -> dict[str, dict[str, Any]]:
         response = self.api("GET", "/api/session_configs", retry=False)
         try:
-            return [each["name"] for each in response.json() if set(each["app_sequence"]) & set(APPS)]
+            return {each["name"]: each for each in response.json() if set(each["app_sequence"]) & set(APPS)}
         except (ValueError, TypeError, KeyError):
             raise InputError(f"{self.url} does not answer like a turnlab server. Check --url.") from None
 

@@ -13,7 +13,7 @@ from analysis.errors import InputError
 from turnlab.design import PRACTICE
 from turnlab.engine.views import View
 from turnlab.rehearsal.client import RETRY_SECONDS, Server
-from turnlab.rehearsal.script import Script
+from turnlab.rehearsal.script import Script, Turn
 
 _SILENCE_SECONDS = 4  # after which a browser asks again
 _OPEN_SECONDS = 60  # a full hall connects at once
@@ -25,7 +25,7 @@ class Conversation:
         self._url = "ws" + server.url.removeprefix("http") + path
         self._socket: WebSocketClientProtocol | None = None
         self._heard = time.monotonic()
-        self._asked: tuple[int, int] | None = None  # the stage and round that wait for our choice
+        self._asked: Turn | None = None  # the round that waits for our choice
         self._thinking: asyncio.Task[None] | None = None
         self._unconfirmed = ""
 
@@ -66,18 +66,20 @@ class Conversation:
                 await self._greet()
                 continue
             self._script.note(view, len(text))
+            if self._script.walked_out:
+                return
             if view["phase"] != "choose":
                 self._forget_round()
-            elif self._asked != (view["stage"], view["round"]):
+            elif self._asked is not self._script.turn_of(view):
                 await self._open_round(view)
-            if view["phase"] == "over":
-                if (view["stage"], view["cause"]) != (PRACTICE, "complete"):
-                    return
-                await self._send('{"type":"start"}')
+            if view["phase"] == "over" and (view["stage"], view["cause"]) != (PRACTICE, "complete"):
+                return
+            if reply := _reply(view):
+                await self._send(json.dumps(reply))
 
     async def _open_round(self, view: View) -> None:
         self._forget_round()
-        self._asked = (view["stage"], view["round"])
+        self._asked = self._script.turn_of(view)
         if seconds := self._script.thinking_seconds():
             # Beside the listening, because a deadline or a pause may come first.
             self._thinking = asyncio.create_task(self._choose(view, seconds))
@@ -92,7 +94,7 @@ class Conversation:
     async def _choose(self, view: View, seconds: float) -> None:
         if seconds:
             await asyncio.sleep(seconds)
-        turn = self._script.turn(view["stage"], view["round"])
+        turn = self._script.turn_of(view)
         if turn.choice is None:
             turn.choice, turn.ms = self._script.decide(view), int(seconds * 1000)
         turn.sent = time.perf_counter()
@@ -100,6 +102,7 @@ class Conversation:
             {
                 "type": "choose",
                 "stage": view["stage"],
+                "match": view.get("match"),
                 "round": view["round"],
                 "choice": turn.choice,
                 "ms": turn.ms,
@@ -122,3 +125,15 @@ class Conversation:
         if self._socket and self._socket.open:
             with suppress(ConnectionClosed):  # the listener connects again
                 await self._socket.send(text)
+
+
+def _reply(view: View) -> View | None:
+    """To all that the page asks besides a choice."""
+    match view["phase"]:
+        case "over":  # the practice
+            return {"type": "start"}
+        case "between":
+            return {"type": "start", "match": view["match"] + 1}
+        case "ready":
+            return {"type": "ready"}
+    return {"type": "hello"} if view.get("ping") else None

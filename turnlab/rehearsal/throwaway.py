@@ -3,7 +3,6 @@
 import os
 import re
 import secrets
-import shutil
 import signal
 import subprocess
 import sys
@@ -19,18 +18,20 @@ import psutil
 from analysis.errors import InputError
 from turnlab.commands import main
 from turnlab.rehearsal.client import Server
+from turnlab.storage.project import copy_files, own_files
 
 _START_SECONDS, _STOP_SECONDS = 120, 10
 
 
 @contextmanager
 def throwaway_server(like: Path) -> Iterator[Server]:
-    """A server with the settings, wording and apps of the study `like`, and none of its data."""
+    """A server with the settings, wording, questions and apps of the study `like`, and none of its data."""
     key = secrets.token_urlsafe()
     environment = {name: value for name, value in os.environ.items() if name != "DATABASE_URL"}
     with tempfile.TemporaryDirectory(prefix="turnlab-rehearsal-", ignore_cleanup_errors=True) as scratch:
         study, log = Path(scratch, "study"), Path(scratch, "output.txt")
-        _copy_set_up(like, study)
+        study.mkdir()
+        copy_files(own_files(like) if like.is_dir() else {}, study)
         command = [sys.executable, "-m", __name__, str(os.getpid()), "serve", f"--dir={study}", "--port=0"]
         with (
             log.open("wb") as output,
@@ -53,15 +54,6 @@ def throwaway_server(like: Path) -> Iterator[Server]:
                         server.wait(_STOP_SECONDS)
                 finally:
                     server.kill()
-
-
-def _copy_set_up(study: Path, copy: Path) -> None:
-    copy.mkdir()
-    for path in study.iterdir() if study.is_dir() else ():
-        if path.is_file() and path.suffix == ".py":
-            shutil.copy(path, copy)
-        elif path.name in ("wording", "_rooms", "_static", "_templates") or (path / "__init__.py").is_file():
-            shutil.copytree(path, copy / path.name)
 
 
 def _address(server: subprocess.Popen[bytes], log: Path) -> str:
