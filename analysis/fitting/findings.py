@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import isfinite
 
 import numpy as np
@@ -14,6 +14,8 @@ from analysis.fitting.band_findings import plain_comparison as plain_comparison
 from analysis.fitting.estimates import HIGHEST, LOWEST, UNIDENTIFIED
 from analysis.fitting.record import Record
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
+from analysis.models.base import Model
+from analysis.models.blocks import scored_choices
 from analysis.models.catalogue import title
 from analysis.models.helbing import Helbing
 from analysis.stats import UPPER_QUANTILE
@@ -62,7 +64,7 @@ def verdict(comparison: pd.DataFrame) -> Iterator[str]:
         behind = f"{_amount(own['bic_gap'])} behind {title(names[0])}"
         yield f"The paper's model {loss}: by BIC it is {place}, {behind}."
     if own["units"] < 2:
-        yield "With one group, none can be held out."
+        yield "With one group, or groups that all share people, none can be held out."
         return
     order = rows.sort_values("held_out", ascending=False, kind="stable")
     leads = order.index[0] == Helbing.name
@@ -97,6 +99,13 @@ def splitting(comparison: pd.DataFrame, grouped: int) -> Iterator[str]:
         winners = [f"{title(str(model))} for {count:,}" for model, count in wins.items()]
         winners[0] = f"{title(str(wins.index[0]))} is best for {wins.iloc[0]:,} of {counted(len(own), by)}"
         yield f"By BIC, {listed(winners)}."
+
+
+def about_group_states(models: Iterable[type[Model]], by: str) -> Iterator[str]:
+    for name in (
+        title(model.name, capital=True) for model in models if model.group_states and by == "player"
+    ):
+        yield f"{name} is not fitted by player, because its state and parameters belong to the group."
 
 
 def paper_values(paper: Mapping[str, float], record: Record) -> str:
@@ -143,24 +152,26 @@ def about_data(record: Record, comparison: pd.DataFrame) -> Iterator[str]:
     groups, clusters = seats["group_number"].nunique(), seats["cluster"].nunique()
     if units < FEWEST_UNITS:
         yield (
-            f"With fewer than {FEWEST_UNITS} groups there is too little to resample. Intervals come from the "
-            "profile likelihood instead, and hold only if the model is right and all players are alike."
+            f"With fewer than {FEWEST_UNITS} {'groups' if units == groups else 'independent units'} there is "
+            "too little to resample. Intervals come from the profile likelihood instead, and hold only if the "
+            "model is right and all players are alike."
         )
     if units < groups:
         yield f"Groups that share people are resampled and held out together, as {counted(units, 'unit')}."
-    elif clusters < groups:
+    if clusters < units:
         yield (
-            "Regrouping links most groups, yet they are resampled and held out one by one, "
-            "so intervals may be too narrow."
+            f"Regrouping links most {'groups' if units == groups else 'units'}, yet they are resampled and "
+            "held out one by one, so intervals may be too narrow."
         )
-    flagged = (
-        sum(play.groups * (play.rounds - 1) * play.players for play in record.plays) - record.scored.sum()
-    )
-    if flagged:
+    unscored = sum(play.choices[:, 1:].size for play in record.plays) - int(record.scored.sum())
+    others = sum(int((~scored_choices(play, True)[:, 1:]).sum()) for play in record.plays)
+    if unscored > others:
         yield (
-            f"Not scored: {counted(int(flagged), 'choice')} made by timeouts or agents. "
+            f"Not scored: {counted(unscored - others, 'choice')} made by timeouts or agents. "
             "They still shape what follows."
         )
+    if others:
+        yield "Only each person's own choices are scored. Those of the other side still shape what follows."
     if comparison["by"].nunique() == 1 and seats["condition"].nunique() > 1:
         yield (
             f"One set of parameters covers {seats['condition'].nunique()} conditions. "

@@ -78,6 +78,7 @@ class Fit(Readable):
             findings.paper_values(self.paper, self._samples.record),
             *findings.doubts(self.estimates, self.comparison),
             *findings.about_data(self._samples.record, self.comparison),
+            *findings.about_group_states(self._models.values(), self._samples.by),
         )
 
     def replay(self) -> Replay:

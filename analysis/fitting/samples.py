@@ -35,7 +35,7 @@ class Samples:
         }
         sample, labels = pd.factorize(key[by])
         within = seats.groupby(sample)
-        # Where regrouping has linked nearly everyone, groups are the best units to be had.
+        # Where regrouping has linked nearly everyone, the units that the data name are the best to be had.
         linked = (within["cluster"].transform("nunique") < FEWEST_UNITS) & (by != "player")
         unit = seats["unit_number"].where(linked, seats["cluster"]).groupby(sample).rank(method="dense") - 1
         of_seat, unit_of_seat = np.full((2, len(record.scored)), -1, np.intp)

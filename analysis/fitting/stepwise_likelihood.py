@@ -9,14 +9,13 @@ from scipy import sparse
 
 from analysis.fitting.ascent import FLOOR, Optimum, Terms, ascend, stencil, terms_of
 from analysis.fitting.likelihood import Likelihood, Problems
+from analysis.fitting.quick_resamples import refitted
 from analysis.models.base import Floats
 from analysis.models.blocks import Block
 from analysis.models.rounds import Index
 
 _SCREENED, _STARTS = 32, 4
-_PASSES = 4
-_OUTERMOST = np.array([0, 0.02, 0.15, 0.85, 0.98, 1])  # quantiles of each parameter
-_DECISIONS_AT_ONCE, _ROWS = 1_000_000, 5000  # these bound the memory
+_DECISIONS_AT_ONCE = 1_000_000
 
 
 class StepwiseLikelihood(Likelihood):
@@ -37,53 +36,8 @@ class StepwiseLikelihood(Likelihood):
         return found.take(found.best_of(family))
 
     def resampled(self, sample: Problems, estimate: Floats, weights: sparse.csr_array) -> Floats:
-        """A full fit of each resample would take minutes, so resamples share their passes through the data.
-
-        Each group's likelihood and slope are worked out at some anchor points. A resample takes one Newton
-        step from the anchor that suits it best, and the outermost results become further anchors.
-        """
-        seats = sample.weights.indices
-        group_of_seat = self.record.seats["group_number"].to_numpy()[seats]
-        _, first, group = np.unique(group_of_seat, return_index=True, return_inverse=True)
-        alone = sparse.csr_array((np.ones(len(seats)), (group, seats)), (len(first), weights.shape[1]))
-        copies = weights[:, seats[first]].toarray()
-
-        def by_resample(anchors: Floats) -> tuple[Floats, Floats]:
-            rows = np.tile(np.arange(len(first)), len(anchors))
-            each = sample.take(np.zeros_like(rows)).weighted(alone[rows])
-            value, gradient, _ = self._terms(each, anchors.repeat(len(first), axis=0))
-            return value.reshape(-1, len(first)) @ copies.T, copies @ gradient.reshape(
-                len(anchors), len(first), -1
-            )
-
-        curvature = self._curvature(sample, estimate)
-        size, anchors = len(copies), estimate[None]
-        value, at, slope = (
-            np.full(size, -np.inf),
-            np.zeros((size, len(estimate))),
-            np.zeros((size, len(estimate))),
-        )
-        for _ in range(_PASSES):
-            for some in np.array_split(anchors, min(len(anchors), 1 + len(anchors) * len(first) // _ROWS)):
-                values, slopes = by_resample(some)
-                best, wins = values.argmax(axis=0), np.flatnonzero(values.max(axis=0) > value)
-                value[wins], at[wins] = values[best[wins], wins], some[best[wins]]
-                slope[wins] = slopes[best[wins], wins]
-            found = _newton_step(at, slope, curvature, sample)
-            outermost = np.argsort(found, axis=0)[(_OUTERMOST * (size - 1)).astype(np.intp)]
-            anchors = found[np.unique(outermost)]
-        return found
-
-    def _curvature(self, sample: Problems, estimate: Floats) -> Floats:
-        """Over about a standard error, which smooths out kinks such as that of Q-learning's maximum."""
-        widths = (sample.upper - sample.lower)[0]
-        information = np.diag(self._terms(sample, estimate[None]).information[0])
-        inwards = np.sign(stencil(estimate[None], sample.lower, sample.upper)[1][0])
-        nudges = inwards * np.minimum(widths / 10, 1 / np.sqrt(information + 1e-30))
-        around = estimate + np.vstack([0 * nudges, np.diag(nudges)])
-        slopes = self._terms(sample.take(np.zeros(len(around), np.intp)), around).gradient
-        bend = (slopes[0] - slopes[1:]) / np.where(nudges == 0, np.inf, nudges)[:, None]
-        return _positive((bend + bend.T) / 2, widths)
+        group_of_seat = self.record.seats["group_number"].to_numpy()
+        return refitted(self._terms, sample, estimate, weights, group_of_seat)
 
     def _spread(self, lower: Floats, upper: Floats) -> Floats:
         """Points to start from, as [problem, point, parameter]."""
@@ -163,24 +117,3 @@ def _rows(weights: sparse.coo_array, block: Block) -> tuple[Index, Index, Floats
     by_seat = np.zeros((len(pairs), players))
     by_seat[row, player] = weights.data[inside]
     return pairs // groups, pairs % groups, by_seat
-
-
-def _newton_step(start: Floats, slope: Floats, curvature: Floats, sample: Problems) -> Floats:
-    """The top of each parabola, within the sample's bounds."""
-
-    def parabola(points: Floats, some: Index) -> Terms:
-        move = points - start[some]
-        pull = move @ curvature
-        value = np.einsum("bp,bp->b", move, slope[some] - pull / 2)
-        return Terms(value, slope[some] - pull, np.tile(curvature, (len(some), 1, 1)))
-
-    return ascend(
-        parabola, start, *(b.repeat(len(start), axis=0) for b in (sample.lower, sample.upper))
-    ).point
-
-
-def _positive(curvature: Floats, widths: Floats) -> Floats:
-    """At a bound the likelihood may bend upwards, which would send every resample to the far bound."""
-    scale = np.outer(widths, widths)
-    sizes, axes = np.linalg.eigh(curvature * scale)
-    return np.asarray((axes * np.maximum(np.abs(sizes), 1e-6)) @ axes.T / np.where(scale > 0, scale, np.inf))

@@ -59,6 +59,15 @@ def test_the_likelihood_at_given_values(turnlab):
     assert "simulated choices" in out
 
 
+def test_the_start_and_the_rows_can_be_chosen(turnlab):
+    _, out, _ = turnlab(
+        "fit play.csv --rivals none --fix nu0=0.05,nu1=0.25,q=0.5,memory=2 --start 2 --only group=3"
+    )
+    data = analysis.load("play.csv", only="group=3")
+    assert f"{-analysis.replay(data, nu0=0.05, q=0.5, start=analysis.Start(2)).log_likelihood:.2f}" in out
+    assert f"{-analysis.replay(data, nu0=0.05, q=0.5).log_likelihood:.2f}" not in out
+
+
 def test_power_prints_json_and_draws_its_plot(turnlab, tmp_path):
     code, out, _ = turnlab(
         "power -1,1/0,0 --second model=coin,bias=0.9 --measure efficiency --groups 4,12 --rounds 30 "

@@ -3,10 +3,12 @@ from dataclasses import replace
 from math import log
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import analysis
 from analysis import InputError, Play, Schedule
+from analysis.fitting.band_findings import misses, plain_comparison
 from analysis.models.coin import Coin
 
 QUICK = {"rivals": ["coin", "fixed_responses"], "max_memory": 3, "resamples": 200}
@@ -97,6 +99,77 @@ def test_people_who_meet_again_are_one_player_and_one_unit():
     assert result.comparison["units"].iloc[0] == 5
     assert result.comparison.query("by == 'player'")["choices"].tolist() == [19 + 29] * 40
     assert any("share people" in note for note in result.notes)
+
+
+def test_groups_of_one_unit_are_resampled_and_held_out_together():
+    # Six matching groups of ten pairs. Pairs are alike within one, and differ widely between them.
+    bias = np.repeat([0.1, 0.9, 0.2, 0.8, 0.3, 0.7], 10)[:, None]
+    apart = Coin.simulate("route_choice_2", groups=60, rounds=20, seed=1, bias=bias)
+    together = replace(apart, units=np.repeat(list("abcdef"), 10).astype(object))
+    fits = [analysis.fit(play, rivals="coin", max_memory=1, resamples=200) for play in (apart, together)]
+    narrow, wide = (fit.estimates.iloc[-1] for fit in fits)
+    assert [fit.comparison["units"].iloc[0] for fit in fits] == [60, 6]
+    assert wide["high"] - wide["low"] > 3 * (narrow["high"] - narrow["low"])
+    ones = (apart.choices[:, 1:] == 1).reshape(6, -1).sum(axis=1)
+    chance = (ones.sum() - ones + 0.5) / (5 * 380 + 1)
+    expected = (ones * np.log(chance) + (380 - ones) * np.log(1 - chance)).sum()
+    assert fits[1].comparison.set_index("model").loc["coin", "held_out"] == pytest.approx(expected)
+
+
+def test_a_person_is_one_player_through_short_matches_of_any_length():
+    ids, session = np.array([["a", "b"], ["c", "d"]], object), np.array(["s", "s"], object)
+    plays = [
+        replace(
+            simulated("3,0/4,1", 2, rounds, seed=match, nu0=0.2),
+            group_ids=np.array([f"{match}-1", f"{match}-2"], object),
+            player_ids=ids.T if match % 2 else ids,
+            matches=np.array([match, match], np.int32),
+            units=session,
+        )
+        for match, rounds in enumerate([1, 5, 2, 9, 1, 3], 1)
+    ]
+    result = analysis.fit(plays, by="player", max_memory=1, resamples=0)
+    assert result.comparison.query("by == 'player' and model == 'coin'")["choices"].tolist() == [15] * 4
+    assert result.comparison.query("by == 'pooled'")["held_out"].isna().all()
+    assert "none can be held out" in " ".join(result.verdict)
+
+
+@pytest.mark.parametrize("work", [analysis.fit, analysis.replay])
+def test_a_huge_group_is_refused_with_the_limit(work):
+    game = Schedule.parse(analysis.Game([1] * 5000, [0] * 5000))
+    with pytest.raises(InputError, match="up to 100 players, and here is a group of 5,000"):
+        work(Play(schedule=game, choices=np.ones((1, 3, 5000), np.int8)))
+
+
+def test_the_findings_compare_shares_and_count_no_bands():
+    def bands(*conditions):
+        rows = [
+            (name, measure, model, judged, observed, mean, mean == observed, optimum, "people")
+            for name, measure, judged, observed, means, optimum in conditions
+            for model, mean in zip(("paper", "helbing", "convention"), means, strict=True)
+        ]
+        names = "condition measure model judged observed mean within optimum played_by"
+        return pd.DataFrame(rows, columns=names.split())
+
+    turns = [
+        ("a", "cooperation", 30, 0.5, (0, 0.04, 0.5), "split"),
+        ("b", "cooperation", 10, 0.1, (0, 0, 0.1), "split"),
+    ]
+    dilemma = ("c", "cooperation", 50, 0.9, (1, 0.8, 0.9), "unanimous")
+    assert plain_comparison(bands(*turns, dilemma)) == (
+        "Left to play by itself, the paper's model takes turns in 3% of groups where turns pay, against 40% "
+        "for people; the convention model does so in 40%."
+    )
+    assert "cooperates in 80% of groups, against 90%" in plain_comparison(bands(dilemma))
+    short = bands(
+        ("d", "cooperation", 0, np.nan, [np.nan] * 3, "split"),
+        ("d", "efficiency", 9, 0.6, (0, 0.2, 0.5), "split"),
+    )
+    assert "reaches the optimum in 20% of rounds, against 60%" in plain_comparison(short)
+    assert list(misses(bands(turns[0])))[:2] == [
+        "The data lie outside the 95% band of the paper's model for cooperation.",
+        "No measure lies outside the 95% band of the convention model.",
+    ]
 
 
 def test_bounds_are_named_and_their_intervals_are_not_a_point():
