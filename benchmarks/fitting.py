@@ -37,17 +37,25 @@ def main() -> None:
     misfit = q_learning.simulate(
         "route_choice_2", groups=24, rounds=300, seed=1, learning_rate=0.3, discount=0.8, precision=8
     )
-    analysis.fit(pairs(1), rivals=[], max_memory=1, resamples=0)  # so that imports are not timed below
+    convention = analysis.Model.named("convention")
+    turn_takers = convention.simulate("route_choice_2", groups=24, rounds=300, seed=1)
+    fitted = analysis.fit(play, resamples=0)  # also, so that imports and compiling are not timed below
+    fitted.bands()
     replay = min(seconds(lambda: analysis.replay(play)) for _ in range(5))
     rows = {
         "one replay": replay,
         "the paper's model, no intervals": seconds(lambda: analysis.fit(play, rivals=[], resamples=0)),
         "the paper's model, 1,000 resamples": seconds(lambda: analysis.fit(play, rivals=[])),
-        "all five models, 1,000 resamples": seconds(lambda: analysis.fit(play)),
+        "all six models, 1,000 resamples": seconds(lambda: analysis.fit(play)),
         "the same for 240 pairs": seconds(lambda: analysis.fit(larger)),
+        "bands of three models, 200 studies": seconds(fitted.bands),
+        "10,000 pairs of the convention model": seconds(
+            lambda: convention.simulate("route_choice_2", groups=10_000, rounds=300, seed=1)
+        ),
         "turnlab fit, from start to exit": command(play),
         "the same on the paper's parameters": command(pairs(24, nu0=0, q=1)),
         "the same on Q-learners": command(misfit),
+        "the same on the convention model": command(turn_takers),
     }
     print(f"{'24 simulated pairs x 300 rounds':38}{'seconds':>9}{'replays':>9}")
     for name, taken in rows.items():

@@ -1,6 +1,7 @@
 """Whether fits find what was put in, after Wilson & Collins (2019): parameters, intervals and models.
 
 python benchmarks/recovery.py                              takes about a quarter of an hour
+python benchmarks/recovery.py --model convention           only the studies that this model plays
 python benchmarks/recovery.py --keep FILE --seconds 60     does a minute more each time it is run
 """
 
@@ -26,6 +27,19 @@ RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "win_stay_lose_shift": {"noise": (0.05, 0.4)},
     "fixed_responses": dict.fromkeys(BUILT_IN["fixed_responses"].ranges([2]), (0.1, 0.9)),
     "q_learning": {"learning_rate": (0.1, 0.9), "discount": (0.1, 0.9), "precision": (1.0, 8.0)},
+    # About the span of the estimates on human data.
+    "convention": {
+        "lean": (0.5, 0.8),
+        "good": (0.4, 1.1),
+        "bad": (0.15, 0.6),
+        "shared": (0.05, 0.6),
+        "ready": (0.3, 0.8),
+        "offer": (0.05, 0.5),
+        "enter_rota": (0.1, 0.7),
+        "enter_hold": (0.0, 0.04),
+        "enter_long": (0.0, 0.01),
+        "slip": (0.002, 0.02),
+    },
 }
 
 
@@ -42,6 +56,8 @@ TRIALS = [
     Trial("parameters", "helbing", 24, 300, 300),
     Trial("parameters", "helbing", 10, 60, 200),
     Trial("parameters", "q_learning", 24, 100, 200),
+    Trial("parameters", "convention", 24, 300, 200),
+    Trial("parameters", "convention", 100, 30, 200),
     *(Trial("models", model, 24, 300, 20) for model in RANGES),
     *(Trial("models", model, 6, 30, 60) for model in RANGES),
 ]
@@ -107,12 +123,14 @@ def main() -> None:
         "--keep", type=Path, help="a file for finished studies, from which a later run goes on"
     )
     parser.add_argument("--seconds", type=float, default=math.inf, help="stop after about this long")
+    parser.add_argument("--model", choices=RANGES, help="only the studies that this model plays")
     options = parser.parse_args()
     kept = options.keep.read_text().splitlines() if options.keep and options.keep.exists() else []
     studies = {(one["trial"], one["repeat"]): one for one in map(json.loads, kept)}
     deadline = time.monotonic() + options.seconds
     # All trials advance in step, so that a run that is cut short has some of each.
     plan = sorted((k / trial.studies, n, k) for n, trial in enumerate(TRIALS) for k in range(trial.studies))
+    plan = [step for step in plan if options.model in (None, TRIALS[step[1]].model)]
     for key in [(number, repeat) for _, number, repeat in plan if (number, repeat) not in studies]:
         if time.monotonic() > deadline:
             break

@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from analysis.fitting.band_findings import misses as misses
-from analysis.fitting.band_findings import plain_comparison as plain_comparison
 from analysis.fitting.estimates import HIGHEST, LOWEST, UNIDENTIFIED
 from analysis.fitting.record import Record
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
@@ -153,8 +151,8 @@ def about_data(record: Record, comparison: pd.DataFrame) -> Iterator[str]:
     if units < FEWEST_UNITS:
         yield (
             f"With fewer than {FEWEST_UNITS} {'groups' if units == groups else 'independent units'} there is "
-            "too little to resample. Intervals come from the profile likelihood instead, and hold only if the "
-            "model is right and all players are alike."
+            "too little to resample. Intervals come from the profile likelihood instead, and hold only if "
+            "the model is right and all players are alike."
         )
     if units < groups:
         yield f"Groups that share people are resampled and held out together, as {counted(units, 'unit')}."

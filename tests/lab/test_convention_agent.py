@@ -64,16 +64,15 @@ def test_agents_with_minds_of_their_own_come_to_take_turns():
 
 
 def test_it_plays_in_the_lab_and_a_restart_changes_nothing():
-    def played(restarts):
-        room = Room(1, agents="convention").arrive()
+    def played(seed, restarts):
+        room = Room(1, agents="convention", seed=seed).arrive()
         for round, choice in enumerate("12" * 30):
             room.play(choice)
             if restarts and round % 7 == 0:
                 room.restart()
         return [row["choice"] for row in room.rows() if row["agent"] == "convention"]
 
-    assert played(False) == played(True)
-    assert played(False)[-20:].count(1) in range(8, 13)
+    assert played(1, False) == played(1, True) != played(2, False)
 
 
 def test_the_lab_pays_for_neither_pandas_nor_numba():

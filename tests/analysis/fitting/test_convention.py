@@ -24,8 +24,16 @@ from analysis.play import CHOSEN_BY
 Convention = Model.named("convention")
 # Far from people's values, so that every state is visited in a few rounds.
 VALUES = {
-    **{"lean": 0.7, "good": 0.9, "bad": 0.4, "shared": 0.3, "ready": 0.6, "offer": 0.35},
-    **{"enter_rota": 0.45, "enter_hold": 0.3, "enter_long": 0.5, "slip": 0.08},
+    "lean": 0.7,
+    "good": 0.9,
+    "bad": 0.4,
+    "shared": 0.3,
+    "ready": 0.6,
+    "offer": 0.35,
+    "enter_rota": 0.45,
+    "enter_hold": 0.3,
+    "enter_long": 0.5,
+    "slip": 0.08,
 }
 # Each game with the choice that tempts in it.
 GAMES = {
