@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.server.project import with_own_app
 from tests.support.browsing import assert_accessible, play
 from tests.support.network import Network
-from tests.support.server import until
+from tests.support.server import turnlab, until
 
 PHONE = {"viewport": {"width": 360, "height": 640}}
 
@@ -163,3 +163,43 @@ def test_playing_alone_ends_beside_the_model(server, open_seat):
     assert [cell.get_attribute("class") for cell in own.all()] == ["key-1", "key-2", "key-1"]
     assert fits_the_phone(seat)
     assert_accessible(seat.page)
+
+
+@pytest.mark.slow
+def test_a_french_study_of_stranger_matches_with_two_own_questions(server, open_seat):
+    assert turnlab("translate", "fr", "--dir", server.study).returncode == 0
+    wording = server.study / "wording" / "route_choice.fr.toml"
+    wording.write_text(wording.read_text("utf-8").replace('"Your pay"', '"Votre gain"'), "utf-8")
+    (server.study / "french.toml").write_text(
+        '[risque]\ntype = "scale"\ntext = "Aimez-vous le risque ?"\nwhen = "before"\nrequired = true\n'
+        '[trajet]\ntype = "number"\ntext = "Combien de kilomètres ?"\ndecimals = true\n',
+        "utf-8",
+    )
+    design = {"matches": 3, "rematching": "stranger", "rounds": 1, "starting_points": 12_000}
+    session = server.create(participants=4, language="fr", questions="french.toml", **design)
+    seats = [open_seat(link) for link in session.links]
+    for risk, seat in enumerate(seats, start=1):
+        seat.go_on()
+        seat.page.check(f'[name="risque"][value="{risk}"]')
+        seat.go_on()
+        seat.read_and_pass()
+    assert_accessible(seats[0].page)
+    for match in (1, 2, 3):
+        play(seats, "2222")
+        for seat in seats if match < 3 else ():
+            seat.phase("between")
+            seat.page.click("#start", delay=600)
+    seats[0].shows("11 400", "#total")
+    seats[0].go_on("#next")
+    seats[0].page.fill('[name="trajet"]', "12,5")
+    assert_accessible(seats[0].page)
+    seats[0].go_on()
+
+    seats[0].shows("Votre gain6,14 €")
+    answers = session.rows("custom_export_questionnaire")
+    assert [(row["risque"], row["trajet"]) for row in answers] == [
+        ("1", "12.5"),
+        ("2", ""),
+        ("3", ""),
+        ("4", ""),
+    ]

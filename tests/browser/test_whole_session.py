@@ -2,6 +2,8 @@ import csv
 import random
 import re
 
+import pytest
+
 from tests.support.browsing import assert_accessible, play
 from tests.support.server import turnlab
 
@@ -10,6 +12,7 @@ def pressed(rows, person):
     return "".join(row["choice"] for row in rows if row["player"].endswith(f"-p{person}"))
 
 
+@pytest.mark.slow
 def test_a_pair_plays_300_rounds_from_consent_to_pay_and_analysis(server, open_seat, admin, tmp_path):
     session = server.create("route_choice_2", 2)
     seats = [open_seat(link) for link in session.links]

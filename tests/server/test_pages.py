@@ -161,13 +161,8 @@ def test_the_host_holds_the_room_speaks_to_it_and_is_called(lab):
     assert ann.submit().page == "Instructions"
     assert session.act("say", person=2, text="For you").ok and session.act("say", person=None, text="All").ok
 
-    assert beat(ann, call=True) == {
-        "beat": True,
-        "left": False,
-        "held": True,
-        "calling": True,
-        "messages": ["All"],
-    }
+    news = beat(ann, call=True)
+    assert (news["held"], news["calling"], news["messages"]) == (True, True, ["All"])
     assert (beat(bob)["messages"], beat(bob)["calling"]) == (["For you", "All"], False)
     assert session.act("release").ok and ann.submit().page == "Quiz"
 

@@ -13,6 +13,7 @@ from turnlab.engine.events import CallHelp, Event, Leave, Seen
 from turnlab.lab import Address, NoSuchSession
 
 _LONGEST_ABSENCE = 86_400
+_PLAY_BEATS_A_SECOND = 100  # from all play pages together, whose own sockets notice an outage anyway
 _RELOAD = {"auto_advanced": True}
 
 
@@ -78,6 +79,7 @@ def _news(address: Address, beat: dict[str, Any]) -> dict[str, Any]:
     person = session.people[number]
     return {
         "beat": True,
+        "play_pause_ms": 1000 * len(runtime.lab.connected) // _PLAY_BEATS_A_SECOND,
         "left": bool(person.left),
         "held": session.held,
         "calling": person.calling is not None,

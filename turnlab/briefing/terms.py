@@ -14,7 +14,7 @@ def consent(session: Session, words: Wording) -> str:
     possible["timed_out"] = config.round_seconds or config.intro_seconds or config.ready_seconds
     for outcome, can_happen in possible.items():
         if can_happen and not _pays_fee(getattr(config, f"{outcome}_pay")):
-            terms.append(ending(session, words, outcome))
+            terms.append(f'<span class="term">{ending(session, words, outcome)}</span>')
     return words.paragraph("consent.text", fee=fee, terms=Html(" ".join(terms)))
 
 

@@ -14,12 +14,13 @@ function turnlabSocket(path) {
 function turnlabKeepInTouch(root, { step, advanceSocket, setTrouble, goOn }) {
   const element = (id) => root.getElementById(id);
   const SILENCE_MS = 4000;
-  const BEAT_MS = step === "play" ? 4000 : 2000; // a hall full of play pages must cost the server little
+  const BEAT_MS = 2000;
   const socket = turnlabSocket(advanceSocket);
   const counts = step !== "pay";
 
   let heardAt = performance.now();
   let owedSince = null; // when we sent the first beat that has had no answer
+  let pauseMs = BEAT_MS;
   let inTouch = true;
   let active = true;
   const wishes = {}; // each is repeated until the server has granted it
@@ -77,6 +78,7 @@ function turnlabKeepInTouch(root, { step, advanceSocket, setTrouble, goOn }) {
     if (news.auto_advanced) return goOn(true);
     if (!news.beat) return;
     [heardAt, owedSince] = [performance.now(), null];
+    if (step === "play") pauseMs = Math.max(BEAT_MS, news.play_pause_ms);
     if (!inTouch) document.dispatchEvent(new Event("back-in-touch"));
     setInTouch(true);
     if (news.left && ["consent", "before", "instructions", "quiz"].includes(step)) return goOn(true);
@@ -96,7 +98,7 @@ function turnlabKeepInTouch(root, { step, advanceSocket, setTrouble, goOn }) {
       // A connection can die without closing.
       setInTouch(false);
       socket.reconnect();
-    } else if (owedSince === null && now - heardAt >= BEAT_MS) {
+    } else if (owedSince === null && now - heardAt >= pauseMs) {
       beat();
     }
   }
