@@ -11,6 +11,7 @@ OscillatorNode.prototype.start = OscillatorNode.prototype.stop = () => { window.
 """
 
 
+@pytest.mark.slow
 def test_a_background_tab_is_called_back_and_returns_to_the_lobby_if_left_alone(server, open_seat):
     session = server.create("route_choice_online", 4, intro=False, rounds=1, ready_seconds=600)
     waits = open_seat("about:blank", **PHONE)

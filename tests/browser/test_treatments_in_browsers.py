@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from tests.support.browsing import assert_accessible, play
 
 
@@ -21,6 +23,7 @@ def test_two_pairs_merge_and_the_early_pair_is_told_why_it_waits(server, open_se
     assert [seat.finish() for seat in seats] == ["5.04", "5.04", "5.05", "5.01"]
 
 
+@pytest.mark.slow
 def test_newcomers_and_the_experienced_get_their_own_instructions(server, open_seat):
     session = server.create(
         "route_choice_transfer",

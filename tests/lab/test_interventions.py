@@ -77,12 +77,10 @@ def test_an_action_that_does_not_apply_is_refused(event):
     assert room.session.length == len(room.log)
 
 
-@pytest.mark.parametrize(
-    "body", [b"", b"[]", b'{"action": "end"}', b'{"action": "end", "group": "0"}', b"\xff"]
-)
+@pytest.mark.parametrize("body", [None, [], {"action": "end"}, {"action": "end", "group": "0"}])
 def test_a_malformed_action_is_refused(body):
     with pytest.raises(InputError, match="not an action"):
-        actions.parse(body)
+        list(actions.parse(body, Room().session))
 
 
 def test_every_action_is_exported():

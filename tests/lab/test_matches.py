@@ -211,3 +211,13 @@ def test_one_refusal_does_not_send_a_whole_matching_group_home(grouping, rematch
 def test_a_few_spare_people_make_no_matching_group():
     room = Room(10, matches=2, rematching="stranger", matching_group_size=8, grouping="arrival").arrive()
     assert room.outcomes() == {9: "no_partner", 10: "no_partner"}
+
+
+@pytest.mark.parametrize("answers", [True, False])
+def test_someone_who_fell_silent_while_waiting_for_the_next_match_is_asked_first(answers):
+    room = play_match(Room(4, matches=2, rounds=1, rematching="stranger", round_seconds=10).arrive()).go_on(4)
+    room.mute.add(4)
+    room.wait(20)
+    assert len(room.go_on(1, 2, 3).members()) == 2
+    room.arrive(4) if answers else room.wait(30)
+    assert (room.left(), len(room.members())) == (({}, 4) if answers else ({4: "missed"}, 3))

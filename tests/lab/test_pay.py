@@ -117,10 +117,18 @@ def test_an_agent_can_take_over_from_someone_who_withdraws():
 
 def test_the_host_ending_a_game_or_sending_someone_home_costs_them_no_fee():
     room = Room(4).arrive(1, 2)
-    room.do(EndGroup(0))
-    room.do(Dismiss(3))
+    for event in (Seen(3), Seen(4), EndGroup(0), Dismiss(3)):
+        room.do(event)
     assert room.outcomes() == {1: "finished", 2: "finished", 3: "turned_away", 4: "no_partner"}
     assert {str(room.pay(person).total) for person in range(1, 5)} == {"5.00"}
+
+
+def test_nothing_is_owed_for_a_seat_that_nobody_took_or_to_an_online_visitor_who_never_consented():
+    lab, online = Room(), Room(completed_groups=1)
+    lab.do(Dismiss(1))
+    for event in (Admit(1), Reach(2, "consented"), Dismiss(1), Dismiss(2)):
+        online.do(event)
+    assert [room.pay(person).total for room in (lab, online) for person in (1, 2)] == [0, 0, 0, 5]
 
 
 def test_opening_a_page_earns_nothing_except_in_a_log_that_cannot_tell():

@@ -14,7 +14,7 @@ from turnlab.engine import events
 from turnlab.engine.views import view
 from turnlab.exports import decisions
 from turnlab.exports.spreadsheet import group_id
-from turnlab.records import Chose
+from turnlab.records import Chose, Noted
 
 PEOPLE = 8
 TIMED = {"ms_left": 0, "new": False}  # the parts of a view that change with time alone
@@ -267,7 +267,9 @@ class Hall(RuleBasedStateMachine):
         assert all(each.waiting and not each.matching_group for each in rest)
         self.an_outcome_and_its_pay_are_final()
         self.choices_and_pay_are_exact()
-        assert len(self.room.events()) == sum(not isinstance(record, Chose) for record in self.room.log)
+        assert len(self.room.events()) == sum(
+            not isinstance(record, Chose | Noted) for record in self.room.log
+        )
 
 
 TestHall = Hall.TestCase

@@ -47,7 +47,7 @@ def greet(step: Step, event: events.Hello) -> None:
     step.tell([person])
     if event.start and event.match in (None, person.match + 1) and session.is_between_matches(person):
         matches.go_on(step, person)
-    if person.left or person.playing or event.stage in person.groups:
+    if person.left or person.playing or (event.stage in person.groups and person.waiting != event.stage):
         return
     if event.stage not in person.arrived:
         if session.config.practice_rounds and event.stage == first:

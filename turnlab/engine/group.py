@@ -16,6 +16,7 @@ from turnlab.records import Chose
 
 STEPS = ("", "arrived", "consented", "passed_quiz", "matched")
 _NO_CHARGE = Fraction()
+_IN_VIEW_SECONDS = 10
 
 
 @dataclass(slots=True, eq=False)
@@ -46,7 +47,7 @@ class Person:
     heard: float = -math.inf  # when that page last spoke
     pinged: bool = False  # it owes an answer
     check: ReadyCheck | None = None
-    asked: float = 0.0  # when that check began
+    asked: float = 0.0  # when that check began, or the ping was sent
     returned: bool = False  # to the lobby, from a check that others failed
 
     @property
@@ -66,6 +67,10 @@ class Person:
     @property
     def admitted(self) -> bool:
         return bool(self.reached)
+
+    def is_in_view(self, now: float) -> bool:
+        """Whether their play page speaks as often as one does that is on the screen."""
+        return now - self.heard < _IN_VIEW_SECONDS
 
     def has_reached(self, step: str) -> bool:
         return STEPS.index(self.reached) >= STEPS.index(step)

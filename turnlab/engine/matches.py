@@ -1,5 +1,7 @@
 """The matches of a matching group. Each starts when all who are still there have asked for it."""
 
+import math
+
 from turnlab.design.rematching import Seating, strangers
 from turnlab.engine import leaving, treatments
 from turnlab.engine.group import MatchingGroup, Person
@@ -23,18 +25,21 @@ def advance(step: Step, company: MatchingGroup, moved: list[Person], by: str = "
     while all(person.waiting or session.has_finished(person) for person in company.people):
         if not (waiting := [person for person in company.people if person.waiting]):
             return
+        # Under deadlines, a new partner would sit through them all for someone who has gone meanwhile.
+        silent = [person for person in waiting if person.match and not person.is_in_view(step.now)]
+        if silent and session.config.round_seconds:
+            step.ping(silent)
+            return
         _start(step, company, waiting, by)
 
 
 def _start(step: Step, company: MatchingGroup, waiting: list[Person], by: str) -> None:
     session, match = step.session, waiting[0].match + 1
+    planned = session.design.stages[1].agents
     for position, places in enumerate(_tables(session, company, match)):
         numbers = sorted(place.number for place in places if isinstance(place, Person))
         if numbers and None not in places:
-            agents = [
-                *session.design.stages[1].agents,
-                *(place for place in places if isinstance(place, str)),
-            ]
+            agents = [*planned, *(place for place in places if isinstance(place, str))]
             rounds = treatments.match_length(session, company, match, position)
             step.record(Formed(step.now, 1, numbers, agents, rounds, company.hint, company.green, by, match))
     for person in waiting:
@@ -48,10 +53,8 @@ def _spare_waiting(step: Step, company: MatchingGroup, people: list[Person]) -> 
     session, last = step.session, step.session.config.matches
     idle = [each for each in people if not (each.playing or session.has_finished(each))]
     if session.config.rematching == "stranger":
-        enough = (
-            sum(place is not None for place in _places(session, company)) >= session.design.stages[1].people
-        )
-        idle = [] if enough else idle
+        if sum(map(bool, _places(session, company))) >= session.design.stages[1].people:
+            return
     else:
         for match in range(last, min((person.match for person in idle), default=last), -1):
             whole = {each for places in _tables(session, company, match) if all(places) for each in places}
@@ -77,6 +80,10 @@ def _places(session: Session, company: MatchingGroup) -> list[Place]:
     return taken + [None] * (session.design.matching_size - len(taken))
 
 
+def _games_played(place: Place) -> float:
+    return len(place.games) if isinstance(place, Person) else math.inf
+
+
 def _tables(session: Session, company: MatchingGroup, match: int) -> list[list[Place]]:
     """Who sits with whom. It follows from the seed, and for strangers from who is still there."""
     config, size = session.config, session.design.stages[1].people
@@ -89,10 +96,8 @@ def _tables(session: Session, company: MatchingGroup, match: int) -> list[list[P
         dice = session.random("places", company.number, match)
         dice.shuffle(places)
         # If they do not come out even, those who have played the most sit out.
-        seated = sorted(
-            filter(None, places), key=lambda each: len(each.games) if isinstance(each, Person) else 999
-        )
-        places = list(seated[: len(seated) // size * size])
+        places = sorted(filter(None, places), key=_games_played)
+        del places[len(places) // size * size :]
         dice.shuffle(places)
         seating = seating[: len(places) // size]
     return [[places[place] for place in table] for table in seating]

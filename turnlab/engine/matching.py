@@ -14,7 +14,6 @@ from turnlab.engine.step import Step
 from turnlab.records import Formed, Gathered
 
 _FRESH_SECONDS = 2.0  # a page that has been silent for longer is asked before it is matched
-can_go_home = leaving.can_go_home
 
 
 def waiting_for(person: Person) -> int | None:
@@ -65,11 +64,8 @@ def _match_lobby(step: Step, stage: Stage) -> None:
                 del lobby[person]
         if _seats_filled(session, stage, match := best_match(session, stage, list(lobby))) < size:
             return
-        # A connection can be dead without having closed. A tab in the background still answers at once.
         if silent := [person for person in match if step.now - person.heard > _FRESH_SECONDS]:
-            for person in silent:
-                person.pinged = True
-            step.tell(silent)
+            step.ping(silent)
         else:
             _propose(step, stage, match)
 

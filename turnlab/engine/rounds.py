@@ -9,7 +9,7 @@ from turnlab.records import Chose
 
 def choose(step: Step, event: Choose) -> None:
     person = step.session.people[event.person]
-    person.heard = step.now
+    person.heard, person.pinged = step.now, False
     step.tell([person])  # also when the choice is refused, so that the page catches up
     group = person.playing
     if not group or step.session.is_paused(group) or event.match not in (None, group.match):

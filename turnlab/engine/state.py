@@ -109,10 +109,17 @@ class Session(History):
         """All that they are owed. Before they have an outcome, it is what they have earned so far."""
         outcome = self.outcome(person)
         rule = getattr(self.config, f"{outcome or 'finished'}_pay")
-        # A log from before there were outcomes does not say who has consented.
-        if "finished_pay" in self.opened.config and person.left in ("", "timed_out", "turned_away"):
-            rule = rule if person.has_reached("consented") or person.other else "nothing"
+        if self._only_looked(person):
+            rule = "nothing"
         return outcomes.pay(self.config, self.tariff, person, rule, self.paid_match(person))
+
+    def _only_looked(self, person: Person) -> bool:
+        """Whether they did no more than open a page. A log from before there were outcomes cannot tell."""
+        if person.has_reached("consented") or person.other or "finished_pay" not in self.opened.config:
+            return False
+        if person.left in ("left_over", "dismissed"):  # in a room, they have come all the same
+            return self.unattended or not person.admitted
+        return person.left in ("", "timed_out", "turned_away")
 
     def paid_match(self, person: Person) -> int | None:
         """The match that is drawn for pay, if only one is paid.
@@ -154,9 +161,11 @@ class Session(History):
     def own_deadline(self, person: Person, now: float) -> float | None:
         """When the person's time runs out, wherever they are outside a game."""
         config = self.config
+        patience = config.round_seconds and max(config.round_seconds * config.max_misses, _SHORTEST_BREAK)
         if self.is_between_matches(person):
-            patience = config.round_seconds * config.max_misses
-            return self._after(person.since, patience and max(patience, _SHORTEST_BREAK))
+            return self._after(person.since, patience)
+        if person.matching_group:
+            return self._after(person.asked, patience) if person.waiting and person.pinged else None
         if person.admitted and not (person.arrived or person.left or self.held):
             return self._after(person.since, config.intro_seconds)
         deadlines = [self.lobby_deadline(person, now)]

@@ -22,6 +22,14 @@ class Step:
     def tell(self, people: Iterable[Person]) -> None:
         self.told.update(person.number for person in people)
 
+    def ping(self, people: Iterable[Person]) -> None:
+        """A connection can be dead without having closed. A tab in the background still answers at once."""
+        for person in people:
+            if not person.pinged:
+                person.pinged, person.asked = True, self.now
+                self.session.alarms.set(person)
+                self.tell([person])
+
     def move(self, people: Iterable[Person]) -> None:
         """Only these are looked at again, so that an event costs the same in a session of any size."""
         self.moved.update(dict.fromkeys(people))

@@ -4,9 +4,7 @@ from turnlab.engine import leaving, matches, rounds
 from turnlab.engine.group import Group, Person
 from turnlab.engine.step import Step
 
-# A page in view speaks every few seconds, and one in a throttled background tab once a minute.
-_IN_VIEW_SECONDS = 10
-_IN_BACKGROUND_SECONDS = 90
+_IN_BACKGROUND_SECONDS = 90  # a throttled tab speaks once a minute
 
 
 def enforce(step: Step) -> None:
@@ -50,8 +48,8 @@ def _miss_round(step: Step, group: Group) -> None:
 def _run_out(step: Step, person: Person) -> None:
     session, now = step.session, step.now
     lobby_deadline = session.lobby_deadline(person, now)
-    if session.is_between_matches(person):
-        if person.present and now - person.heard < _IN_VIEW_SECONDS:
+    if person.matching_group:
+        if not person.waiting and person.present and person.is_in_view(now):
             matches.go_on(step, person)
         else:
             leaving.send_home(step, person, "missed", leaving.stand_in(session, person))
@@ -59,8 +57,6 @@ def _run_out(step: Step, person: Person) -> None:
         there = person.present and now - person.heard < _IN_BACKGROUND_SECONDS
         leaving.send_home(step, person, "left_over" if there or not session.unattended else "timed_out")
     else:
-        silent = (
-            [each for each in person.check.people if each in person.check.missing] if person.check else []
-        )
-        for each in silent or [person]:
+        check = person.check
+        for each in [each for each in check.people if each in check.missing] if check else [person]:
             leaving.send_home(step, each, "timed_out")

@@ -90,6 +90,7 @@ function receive(message) {
 }
 
 function enter(from) {
+  if (view.phase !== "wait") display.ignore(null);
   document.querySelector("#play .buttons .primary:not([hidden])")?.focus();
   if (from === "ready") callBack.hangUp();
   const called = view.phase === "ready" || (from === "lobby" && view.phase === "choose" && document.hidden);
