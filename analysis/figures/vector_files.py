@@ -47,11 +47,11 @@ def _saved(figure: Figure, ending: str) -> bytes:
 def _use_small_fonts(figure: Figure) -> None:
     """Each PDF cuts its letters out of a font, which takes longer than all else unless the font is small."""
     for text in figure.findobj(Text):
-        if text.get_text() and set(text.get_text()) <= {*_COMMON, "\n"}:
-            if small := _small_font(str(findfont(text.get_fontproperties()))):
-                font = text.get_fontproperties().copy()  # the original is a key in Matplotlib's caches
-                font.set_file(small)
-                text.set_fontproperties(font)
+        common = text.get_text() and set(text.get_text()) <= {*_COMMON, "\n"}
+        if common and (small := _small_font(str(findfont(text.get_fontproperties())))):
+            font = text.get_fontproperties().copy()  # the original is a key in Matplotlib's caches
+            font.set_file(small)
+            text.set_fontproperties(font)
 
 
 @cache

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
+from analysis.figures.style import styled
 from analysis.figures.vector_files import vector_files
 
 
@@ -89,7 +90,18 @@ class Widget(ABC):
     def html(self) -> str: ...
 
 
-Block = Text | Heading | Note | Bullets | Tiles | Table | Chart | Copyable | Widget
+@dataclass(frozen=True, eq=False)
+class Later:
+    """Stands for blocks that are slow to draw, so that another process can take `draw` over."""
+
+    draw: Callable[[], Iterable[Block]]
+
+    def __call__(self) -> list[Block]:
+        with styled():
+            return list(self.draw())
+
+
+Block = Text | Heading | Note | Bullets | Tiles | Table | Chart | Copyable | Widget | Later
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from analysis.play import Data
 from analysis.report.contents import Report, compose
 from analysis.report.output_files import write_report
 from analysis.report.people_file import People, read_people
-from analysis.report.worker import Worker
+from analysis.report.worker import DRAWING, Worker
 
 
 def analyze(
@@ -33,7 +33,7 @@ def analyze(
     own. `seed` decides the simulated runs; the same data and seed give the same files. `people` is the lab's
     people export, from which the report draws the funnel from arrival to completion.
     """
-    with Worker("analysis.report.contents") as worker:
+    with Worker(DRAWING) as worker:
         measures = measure(data, criterion=criterion, window=window, include_automatic=include_automatic)
         report_on(measures, out, worker, draw_groups=draw_groups, seed=seed, people=people)
     return measures

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from analysis.figures.all_groups import by_onset
 from analysis.measures.results import Measures
 from analysis.report import findings, first_screen
-from analysis.report.blocks import Block, Bullets, Section, Text
+from analysis.report.blocks import Block, Bullets, Later, Section, Text
 from analysis.report.condition import Condition, conditions_of, together
 from analysis.report.cooperation_section import cooperation_section
 from analysis.report.for_the_paper import paper_section
@@ -31,7 +28,7 @@ from analysis.report.page import render
 from analysis.report.replay.figure_files import group_figures
 from analysis.report.replay.games import affordable, watch
 from analysis.report.replay.player import replay_section
-from analysis.report.worker import Worker
+from analysis.report.worker import Task, Worker
 
 _MOST_LEFT_OUT = 3  # notes among the findings; the last section has them all
 
@@ -55,21 +52,26 @@ def compose(
     worker: Worker | None = None,
 ) -> Report:
     """By default only what the page needs is made, in this process alone."""
+    worker = worker or Worker()
     conditions = conditions_of(measures)
     whole = together(conditions)
     order = np.concatenate([by_onset(c.groups) for c in conditions])
     places = {row: place for place, row in enumerate(order.tolist())}
-    games = game_sections(conditions, pdf=pdf)
-    tasks: list[Callable[[], Any]] = [
-        partial(_with_models, measures, order, chosen_rows(conditions, draw_groups), seed, pdf),
-        partial(overview_section, conditions, whole, pdf=pdf),
-        partial(match_section, conditions, pdf=pdf),
-        partial(transfer_section, measures, pdf=pdf),
-        *(task for game in games for task in game.tasks),
+    play = [
+        overview_section(conditions, whole, pdf=pdf),
+        cooperation_section(conditions),
+        match_section(conditions, pdf=pdf),
+        *game_sections(conditions, pdf=pdf),
+        transfer_section(measures, pdf=pdf),
     ]
-    done = iter(worker.run(tasks) if worker else [task() for task in tasks])
-    (models, replay, drawn), overview, matches, transfer = islice(done, 4)
+    # The other process draws these while the models are fitted here.
+    _offer(worker, [block for section in play for block in section.blocks])
+    models = _models(measures, seed, pdf)
+    _offer(worker, models.blocks)
 
+    shown, singled = affordable(measures, order), chosen_rows(conditions, draw_groups)
+    watched = watch(measures, np.union1d(shown, singled), models.fitted, seed)
+    drawn = group_figures(measures, [watched[row] for row in singled.tolist()], models.fitted[0])
     found = findings.findings(conditions, whole)
     if any(c.row["judged"] for c in conditions):  # a few rounds rank the models by luck
         found += models.findings
@@ -77,19 +79,16 @@ def compose(
         Section(
             "Findings", list(_findings(conditions, whole, found)), "All results in sentences", "findings"
         ),
-        replay,
+        replay_section(measures, places, [watched[row] for row in shown.tolist()], models.fitted),
         *([] if people is None else [funnel_section(people, measures)]),
-        overview,
-        cooperation_section(conditions),
-        matches,
-        *(game.section([next(done) for _ in game.tasks]) for game in games),
-        transfer,
-        Section("The learning model", models.blocks, "Its estimates, its rivals, and how it plays", "model"),
+        *play,
+        Section("The learning model", models.blocks, "How it plays, its rivals, and its estimates", "model"),
         group_section(conditions, places),
     ]
     steps = None if people is None else funnel(people)
     sections += [paper_section(conditions, sections, models.method, steps), methods_section(conditions, seed)]
-    sections = [section for section in sections if section.blocks]
+    done = worker.results()
+    sections = [replace(s, blocks=list(_finished(s, done))) for s in sections if s.blocks]
 
     answers, cautions = first_screen.answers(conditions, whole, models), list(first_screen.cautions(measures))
     title, subtitle = first_screen.titles(conditions)
@@ -106,12 +105,20 @@ def compose(
     return Report(page, sections, drawn, steps, summary)
 
 
-def _with_models(
-    measures: Measures, order: NDArray[np.intp], drawn: NDArray[np.intp], seed: int, pdf: bool
-) -> tuple[ModelSection, Section, dict[str, bytes]]:
-    """All that needs the fit: the model's section, the replay, and the figures of the groups `drawn`."""
+def _offer(worker: Worker, blocks: list[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, Later):
+            worker.offer(block)
+
+
+def _finished(section: Section, done: dict[Task, list[Block]]) -> Iterator[Block]:
+    for block in section.blocks:
+        yield from done[block] if isinstance(block, Later) else [block]
+
+
+def _models(measures: Measures, seed: int, pdf: bool) -> ModelSection:
     try:
-        models = model_section(
+        return model_section(
             measures.data,
             include_automatic=measures.include_automatic,
             criterion=measures.criterion,
@@ -119,12 +126,7 @@ def _with_models(
             pdf=pdf,
         )
     except (ValueError, ArithmeticError) as error:  # InputError too; the measures stand without a model
-        models = without_model(str(error))
-    shown = affordable(measures, order)
-    watched = watch(measures, np.union1d(shown, drawn), models.fitted, seed)
-    places = {row: place for place, row in enumerate(order.tolist())}
-    replay = replay_section(measures, places, [watched[row] for row in shown.tolist()], models.fitted)
-    return models, replay, group_figures(measures, [watched[row] for row in drawn.tolist()], models.fitted[0])
+        return without_model(str(error))
 
 
 def _findings(

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
-from itertools import chain
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -19,7 +16,7 @@ from analysis.figures.panels import run_figure
 from analysis.measures.logistic import FEWEST_GROUPS
 from analysis.measures.treatments import judged
 from analysis.report import sentences
-from analysis.report.blocks import Block, Bullets, Chart, Heading, Section, Text
+from analysis.report.blocks import Block, Bullets, Chart, Heading, Later, Section, Text
 from analysis.report.condition import Condition, largest
 from analysis.report.group_section import run_key
 from analysis.report.method_sentences import unit_noun
@@ -29,20 +26,7 @@ _MOST_GAMES = 4  # that get a section of figures
 _MOST_DRAWN = 4  # conditions in one figure
 
 
-@dataclass(frozen=True)
-class Unfinished:
-    """A section whose parts are still to be drawn, each by itself and in any process."""
-
-    title: str
-    summary: str
-    opening: list[Block]
-    tasks: list[Callable[[], list[Block]]]
-
-    def section(self, parts: list[list[Block]]) -> Section:
-        return Section(self.title, [*self.opening, *chain.from_iterable(parts)], self.summary)
-
-
-def game_sections(conditions: list[Condition], *, pdf: bool) -> list[Unfinished]:
+def game_sections(conditions: list[Condition], *, pdf: bool) -> list[Section]:
     games: dict[str, list[Condition]] = {}
     for condition in conditions:
         games.setdefault(condition.row["game"], []).append(condition)
@@ -52,17 +36,12 @@ def game_sections(conditions: list[Condition], *, pdf: bool) -> list[Unfinished]
         game = _Game(games[name], "" if alone else f"-{number}", pdf)
         title = f"Game {number}: {name.partition(':')[0].replace('changing', 'changing payoffs')}"
         summary = "The paper's figures, drawn from " + ("these data" if alone else listed(game.names, 2))
-        tasks: list[Callable[[], list[Block]]] = [partial(_drawn, part) for part in game.parts()]
-        sections.append(Unfinished("How play developed" if alone else title, summary, game.opening(), tasks))
+        blocks = [*game.opening(), *map(Later, game.parts())]
+        sections.append(Section("How play developed" if alone else title, blocks, summary))
     if rest := by_size[_MOST_GAMES:]:
         text = Text(f"These games have tables but no figures of their own: {listed(rest)}.")
-        sections.append(Unfinished("Other games", f"{len(rest):,} more, without figures", [text], []))
+        sections.append(Section("Other games", [text], f"{len(rest):,} more, without figures"))
     return sections
-
-
-def _drawn(part: Callable[[], Iterator[Block]]) -> list[Block]:
-    with style.styled():
-        return list(part())
 
 
 class _Game:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,24 @@ from analysis.figures import style
 from analysis.figures.all_groups import by_onset
 from analysis.figures.selection import spread
 from analysis.measures.conditions import people, stage_numbers
+from analysis.measures.cooperation import Criterion
 from analysis.measures.frames import group_of_players
 from analysis.measures.results import Measures
-from analysis.report.blocks import Block, Chart, Section, Text
+from analysis.report.blocks import Block, Chart, Later, Section, Text
 from analysis.report.condition import Condition
 from analysis.report.measure_tables import group_table
-from analysis.report.replay.games import outcome
+from analysis.wording import counted
 
 _MOST_LISTED, _MOST_MERGERS = 60, 4
+_OUTCOMES = {"alternating": "Takes turns", "simultaneous": "Cooperates"}
+
+
+def outcome(kind: str, onset: int, rounds: int, criterion: Criterion) -> str:
+    if kind in _OUTCOMES:
+        return f"{_OUTCOMES[kind]} from round {onset:,}"
+    return (
+        f"Only {counted(rounds, 'round')}" if rounds < criterion.min_rounds else "No persistent cooperation"
+    )
 
 
 def run_key(groups: pd.DataFrame) -> str:
@@ -48,14 +59,14 @@ def group_section(conditions: list[Condition], places: Mapping[int, int]) -> Sec
 
 
 def transfer_section(measures: Measures, *, pdf: bool) -> Section:
-    with style.styled():
-        blocks = list(_transfers(measures, pdf))
+    mergers = _mergers(measures)
+    blocks = [Later(partial(_transfers, measures, mergers, pdf))] * bool(mergers)
     return Section("Transfer", blocks, "Groups that were formed from earlier ones", "transfer")
 
 
-def _transfers(measures: Measures, pdf: bool) -> Iterator[Block]:
+def _transfers(measures: Measures, mergers: list[tuple[int, list[int]]], pdf: bool) -> Iterator[Block]:
     """For groups that were formed from several earlier ones, the decisions before and after."""
-    groups, mergers = measures.groups, _mergers(measures)
+    groups = measures.groups
     if len(mergers) > _MOST_MERGERS:
         yield Text(
             f"These are the first {_MOST_MERGERS} of {len(mergers):,} groups formed from earlier ones."

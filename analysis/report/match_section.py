@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
 from math import isnan
 from typing import Any
 
@@ -11,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from analysis.figures import style
 from analysis.figures.over_time import FEWEST_FOR_BAND
 from analysis.figures.selection import samples_of
-from analysis.report.blocks import Block, Chart, Section, Table
+from analysis.report.blocks import Block, Chart, Later, Section, Table
 from analysis.report.condition import MEASURE_NAMES, Condition, largest
 from analysis.report.method_sentences import unit_noun
 from analysis.wording import MISSING, decimal, p_value, places_for
@@ -28,24 +30,23 @@ def match_section(conditions: list[Condition], *, pdf: bool) -> Section:
             len(shown) < len(played)
         )
         unit = unit_noun(conditions)
-        blocks = [_chart(shown, unit, part, pdf), *_trends(shown, unit, part)]
+        blocks = [Later(partial(_chart, shown, unit, part, pdf)), *_trends(shown, unit, part)]
     return Section("From match to match", blocks, "Whether play changed with experience", "matches")
 
 
-def _chart(shown: list[Condition], unit: str, part: str, pdf: bool) -> Chart:
+def _chart(shown: list[Condition], unit: str, part: str, pdf: bool) -> Iterator[Chart]:
     measures = shown[0].measures
     drawn = [m for m in _SHARES if any(c.has(m) and (m != "cooperating" or not c.short) for c in shown)]
-    with style.styled():
-        figure, axes = style.panels(1, len(drawn), height=2.5, sharey=True)
-        for ax, measure in zip(axes, drawn, strict=True):
-            _draw(ax, shown, measure)
-        style.legend_above(figure, axes[0])
-        caption = (
-            f"Each match's mean over its groups, with a 95% interval where it has {FEWEST_FOR_BAND} "
-            f"{unit}s or more. matches.csv has the numbers.{part}"
-        )
-        simulated = " Simulated data." * all(play.simulated for play in measures.data.plays)
-        return Chart.of(figure, "matches", caption + simulated, pdf=pdf)
+    figure, axes = style.panels(1, len(drawn), height=2.5, sharey=True)
+    for ax, measure in zip(axes, drawn, strict=True):
+        _draw(ax, shown, measure)
+    style.legend_above(figure, axes[0])
+    caption = (
+        f"Each match's mean over its groups, with a 95% interval where it has {FEWEST_FOR_BAND} "
+        f"{unit}s or more. matches.csv has the numbers.{part}"
+    )
+    simulated = " Simulated data." * all(play.simulated for play in measures.data.plays)
+    yield Chart.of(figure, "matches", caption + simulated, pdf=pdf)
 
 
 def _draw(ax: Axes, shown: list[Condition], measure: str) -> None:

@@ -4,24 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from analysis.figures import style
 from analysis.fitting import findings
 from analysis.fitting.band_findings import misses, plain_comparison
-from analysis.fitting.plots import bands_figure, draw_calibration
 from analysis.fitting.record import Record
-from analysis.fitting.results import Fit
 from analysis.fitting.run import MAX_MEMORY, fit_record
 from analysis.fitting.thinning import thinned
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.models.catalogue import BUILT_IN
 from analysis.models.helbing import PAPER, Helbing
 from analysis.play import Dataset
-from analysis.report import model_summary, model_tables
-from analysis.report.blocks import Block, Bullets, Chart, Heading, Note, Text, Widget
+from analysis.report import model_figures, model_summary, model_tables
+from analysis.report.blocks import Block, Bullets, Heading, Later, Note, Text, Widget
 from analysis.report.replay.games import Fitted
 from analysis.saving import strict
 from analysis.wording import counted
@@ -82,7 +80,7 @@ def model_section(
         Heading("Which model predicts the next choice best?"),
         Text(" ".join([findings.scope(record), *result.verdict])),
         model_tables.ranking(result),
-        _calibration(result, pdf),
+        Later(partial(model_figures.calibration, result.calibration(), ["paper", *result._shown], pdf)),
         Heading("Estimates"),
         *model_tables.estimates(result, _RESAMPLES),
         Bullets(result.notes),
@@ -104,21 +102,6 @@ def model_section(
     )
 
 
-def _calibration(result: Fit, pdf: bool) -> Chart:
-    models = ["paper", *result._shown]
-    table = result.calibration()
-    with style.styled():
-        figure, axes = style.panels(1, len(models), height=2.5, sharey=True)
-        for ax, model in zip(axes, models, strict=True):
-            draw_calibration(ax, table, model).label_outer()
-    caption = (
-        "Calibration: choices binned by the chance that a model gave to choice 1. A model whose chances "
-        "mean what they say lies on the diagonal. Larger dots hold more choices; lines are 95% intervals "
-        "over groups."
-    )
-    return Chart.of(figure, "model-calibration", caption, pdf=pdf)
-
-
 def _bands(bands: pd.DataFrame, *, own_values: bool, pdf: bool) -> Iterator[Block]:
     yield Heading("Does the model, left to itself, play like these groups?")
     if bands.empty:
@@ -137,10 +120,6 @@ def _bands(bands: pd.DataFrame, *, own_values: bool, pdf: bool) -> Iterator[Bloc
         yield Note(f"The {len(shown)} largest of {len(sizes):,} conditions are shown; summary.json has all.")
     for number, condition in enumerate((name for name in sizes.index if name in shown), 1):
         where = f"{condition} ({counted(sizes[condition], 'group')})"
-        caption = (
-            f"The data within the models' bands: {where}. Cooperation is the share of groups that reach it; "
-            "the onset, and the mean number of episodes up to it, are theirs. Payoffs are means per round, "
-            "over the first and last 50 rounds or the halves of a shorter game."
-        )
-        yield Chart.of(bands_figure(bands, condition), f"model-bands-{number}", caption, pdf=pdf)
-        yield model_tables.band_table(bands[bands["condition"] == condition], where)
+        own = bands[bands["condition"] == condition]
+        yield Later(partial(model_figures.bands, own, where, number, pdf))
+        yield model_tables.band_table(own, where)

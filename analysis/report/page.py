@@ -17,6 +17,7 @@ from analysis.report.blocks import (
     Chart,
     Copyable,
     Heading,
+    Later,
     Note,
     Section,
     Table,
@@ -109,6 +110,8 @@ class _Writer:
                 return _copyable(block)
             case Widget():
                 return block.html()
+            case Later():
+                return "".join(map(self.block, block()))
 
     def _table(self, table: Table) -> str:
         def row(cells: Sequence[str], tag: str) -> str:

@@ -1,4 +1,4 @@
-"""A second process that takes over some of a list of tasks.
+"""A second process that takes over tasks while this one is busy.
 
 `multiprocessing` would either fork, which is unsafe in a notebook, or run the caller's script again. So this
 starts a plain interpreter, and never depends on it: whatever it does not deliver is done here.
@@ -11,32 +11,24 @@ import os
 import pickle
 import subprocess
 import sys
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module
-from threading import Event, Thread
+from pathlib import Path
 from typing import Any, Self
+
+Task = Callable[[], Any]
+DRAWING = "analysis.report.game_section"  # whose imports are most of those that the report's figures need
 
 
 class Worker:
-    """Start it early: it imports `module` while the caller does other things. It serves one `run`."""
+    """Start it early: it imports `module` while the caller does other things. Without one it stays alone."""
 
-    def __init__(self, module: str) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        # Embedded in another program, Python may name that program as its executable.
-        if cores > 1 and os.path.basename(sys.executable or "").lower().startswith("python"):  # noqa: PTH119
-            search = os.pathsep.join(map(os.path.abspath, sys.path))
-            with suppress(OSError):
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", __name__, module],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    env=os.environ | {"PYTHONPATH": search, "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg"},
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                )
+    def __init__(self, module: str | None = None) -> None:
+        self._tasks: dict[Task, Future[Any] | None] = {}
+        self._process = _started(module) if module else None
+        self._feeder = ThreadPoolExecutor(1, initializer=self._await_imports)
 
     def __enter__(self) -> Self:
         return self
@@ -45,58 +37,62 @@ class Worker:
         if self._process:
             with suppress(OSError), self._process:
                 self._process.kill()
+        self._feeder.shutdown(cancel_futures=True)
 
-    def run(self, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
-        """The tasks' results. This process works from the first task on, and the other from the last."""
-        waiting, results, idle = deque(range(1, len(tasks))), dict[int, Any](), Event()
-        idle.set()
-        with suppress(pickle.PicklingError, AttributeError, TypeError):
-            if self._process:
-                Thread(
-                    target=self._feed, args=(pickle.dumps(tasks), waiting, results, idle), daemon=True
-                ).start()
-        number: int | None = 0
-        while number is not None:
-            results[number] = tasks[number]()
-            number = _next(waiting.popleft)
-        idle.wait()
-        return [results[k] if k in results else task() for k, task in enumerate(tasks)]
+    def offer(self, task: Task) -> None:
+        self._tasks[task] = None
+        if self._process:
+            with suppress(pickle.PicklingError, AttributeError, TypeError):
+                self._tasks[task] = self._feeder.submit(self._exchange, pickle.dumps(task))
 
-    def _feed(self, tasks: bytes, waiting: deque[int], results: dict[int, Any], idle: Event) -> None:
+    def results(self) -> dict[Task, Any]:
+        """Of all tasks offered. This process works from the last one back, until it meets the other."""
+        # A task that failed there is repeated here, so that its error reaches the caller as it is.
+        return {
+            task: task() if not sent or sent.cancel() or sent.exception() else sent.result()
+            for task, sent in reversed(self._tasks.items())
+        }
+
+    def _await_imports(self) -> None:
+        with suppress(Exception):  # then each task fails in its turn
+            self._exchange(b"")
+
+    def _exchange(self, task: bytes) -> Any:
         assert self._process and self._process.stdin and self._process.stdout
-        orders, answers = self._process.stdin, self._process.stdout
-        try:
-            orders.write(tasks)
-            orders.flush()
-            pickle.load(answers)  # it is ready
-            idle.clear()
-            while (number := _next(waiting.pop)) is not None:
-                pickle.dump(number, orders)
-                orders.flush()
-                results[number] = pickle.load(answers)
-        except Exception:  # `run` repeats the task, so that an error in it reaches the caller as it is
-            return
-        finally:
-            idle.set()
+        self._process.stdin.write(task)
+        self._process.stdin.flush()
+        return pickle.load(self._process.stdout)
 
 
-def _next(take: Callable[[], int]) -> int | None:
+def _started(module: str) -> subprocess.Popen[bytes] | None:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # Embedded in another program, Python may name that program as its executable.
+    if cores < 2 or not Path(sys.executable or "").name.lower().startswith("python"):
+        return None
+    search = os.pathsep.join(map(os.path.abspath, sys.path))
     try:
-        return take()
-    except IndexError:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, module],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": search, "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg"},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError:
         return None
 
 
 def _serve(module: str) -> None:
     gc.set_threshold(100_000)
-    orders, answers = sys.stdin.buffer, sys.stdout.buffer
+    tasks, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
     import_module(module)
-    tasks, answer = pickle.load(orders), None
+    answer = None
     while True:  # until the caller closes the pipe
         pickle.dump(answer, answers)
         answers.flush()
-        answer = tasks[pickle.load(orders)]()
+        answer = pickle.load(tasks)()
 
 
 if __name__ == "__main__":

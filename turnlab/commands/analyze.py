@@ -1,5 +1,6 @@
 """`turnlab analyze`."""
 
+import atexit
 import gc
 import shutil
 import textwrap
@@ -9,7 +10,7 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
-from analysis.report.worker import Worker
+from analysis.report.worker import DRAWING, Worker
 from turnlab.commands import _reading
 
 _RULE = "Persistent cooperation"
@@ -62,8 +63,9 @@ def analyze(
     """Measure how groups played, and write a report with its tables and figures."""
     # The imports and figures make many objects that last: by default, rescanning them takes half a second.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # Started before the imports, so that both processes make theirs at the same time.
-    with Worker("analysis.report.contents") as worker:
+    with Worker(DRAWING) as worker:
         from analysis.display import printable
         from analysis.measures.cooperation import Criterion
         from analysis.measures.results import measure

@@ -18,14 +18,14 @@ from analysis.measures.results import Measures
 from analysis.models.base import Floats, Model
 from analysis.models.blocks import MOST_PLAYERS
 from analysis.play import Play, some_groups
+from analysis.report.group_section import outcome
 from analysis.schedule import Schedule
-from analysis.wording import counted, percent
+from analysis.wording import percent
 
 MOST_SEATS = 24  # of a group that are drawn
 _MOST_GROUPS, _MOST_DECISIONS = 5000, 1_200_000  # which keep the page under about 7 MB
 # Groups with different payoffs go through a model one after another, so these rounds add up.
 _MOST_STEPS = 10_000
-_OUTCOMES = {"alternating": "Takes turns", "simultaneous": "Cooperates"}
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,6 @@ class Watched:
     run: Run
     chances: list[Floats] = field(default_factory=list)  # [round, player], missing where not scored
     model_runs: list[Run] = field(default_factory=list)
-
-
-def outcome(kind: str, onset: int, rounds: int, criterion: Criterion) -> str:
-    if kind in _OUTCOMES:
-        return f"{_OUTCOMES[kind]} from round {onset:,}"
-    return (
-        f"Only {counted(rounds, 'round')}" if rounds < criterion.min_rounds else "No persistent cooperation"
-    )
 
 
 def affordable(measures: Measures, order: NDArray[np.intp]) -> NDArray[np.intp]:

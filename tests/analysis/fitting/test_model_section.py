@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from analysis import InputError
 from analysis.fitting import thinning
 from analysis.models.coin import Coin
 from analysis.reading import as_dataset
-from analysis.report.blocks import Chart, Section
+from analysis.report.blocks import Section
 from analysis.report.model_section import model_section
 from analysis.report.page import render
 from analysis.wording import percent
@@ -56,17 +57,14 @@ def test_the_report_says_when_the_papers_model_loses():
     ]
     section = model_section(as_dataset(plays), pdf=False)
     assert section.findings[-1][0].startswith("The paper's model loses")
-    assert [block.name for block in section.blocks if isinstance(block, Chart)] == [
-        "model-bands-1",
-        "model-bands-2",
-        "model-calibration",
-    ]
+    page = render([Section("Model", section.blocks)], title="")
+    assert re.findall(r">(model-.*?)\.svg<", page) == ["model-bands-1", "model-bands-2", "model-calibration"]
     shares = {bar.label: percent(bar.share.value) for bar in section.pictures[0].bars}
     assert (
         f"""in {shares["Paper's model, fitted"]} of groups, against {shares["These data"]}"""
         in section.answer
     )
-    assert "<i>" not in render([Section("Model", section.blocks)], title="")
+    assert "<i>" not in page
     assert json.loads(json.dumps(section.summary, allow_nan=False))["best"] == "coin"
 
 

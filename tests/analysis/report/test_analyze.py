@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import re
 import sys
 from contextlib import redirect_stdout
@@ -11,8 +12,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from analysis import InputError, Play, Schedule, analyze, simulate
+from analysis import InputError, Play, Schedule, analyze, measure, simulate
 from analysis.report import contents
+from analysis.report.build import report_on
+from analysis.report.worker import DRAWING, Worker
 from analysis.saving import write_csv
 from turnlab.commands import main
 
@@ -239,3 +242,21 @@ def test_the_input_is_never_overwritten(tmp_path, pairs, capsys):
     assert command(source, "--out", source) == 2
     assert "it is a file" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == [source]
+
+
+@pytest.mark.slow
+def test_the_files_are_the_same_whichever_process_drew_them(tmp_path, pairs):
+    class Patient(Worker):
+        def results(self):
+            assert not any(sent.exception() for sent in self._tasks.values())
+            return super().results()
+
+    measures = measure(pairs([1, 5, 0], rounds=30, matches=np.array([1, 2, 3], np.int32)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+        for name, worker in ("here", Worker()), ("there", Patient(DRAWING)):
+            with worker:
+                report_on(measures, tmp_path / name, worker, draw_groups=3, seed=0, people=None)
+    here, there = ({p.name: p.read_bytes() for p in (tmp_path / n).rglob("*.*")} for n in ("here", "there"))
+    assert "matches.pdf" in here and here.keys() == there.keys()
+    assert [name for name in here if here[name] != there[name]] == []
