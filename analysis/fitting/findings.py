@@ -124,11 +124,13 @@ def doubts(estimates: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[str]:
         clauses = []
         if names := rows["parameter"][rows["status"] == UNIDENTIFIED].tolist():
             clauses.append(f"the data cannot identify {listed(names)}")
-        for row in rows[rows["status"].isin([LOWEST, HIGHEST])].to_dict("records"):
-            longest = (model, row["parameter"], row["status"]) == (Helbing.name, "memory", HIGHEST)
+        on_bounds = rows[rows["status"].isin([LOWEST, HIGHEST])].round({"estimate": 4})
+        for (status, value), own in on_bounds.groupby(["status", "estimate"], sort=False):
+            names = own["parameter"].tolist()
+            longest = (model, status) == (Helbing.name, HIGHEST) and "memory" in names
             remedy = " (raise the maximum memory to try longer ones)" if longest else ""
-            bound = row["status"].replace(" ", " its ", 1)
-            clauses.append(f"{row['parameter']} sits {bound}, {row['estimate']:g}{remedy}")
+            sit = "sits on its" if len(names) == 1 else "sit on their"
+            clauses.append(f"{listed(names)} {sit} {str(status).removeprefix('on ')}, {value:g}{remedy}")
         if clauses:
             yield f"In {title(str(model))}, {'; '.join(clauses)}."
     for row in comparison[(comparison["by"] == POOLED) & (comparison["impossible"] > 0)].to_dict("records"):

@@ -21,7 +21,14 @@ from analysis.reading import as_dataset
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Replay(Readable):
-    """`decisions` has a row for each player and round, with the model's state just before that choice."""
+    """`decisions` has a row for each player and round, with the model's state just before that choice.
+
+    `aspiration` is the mean payoff of the last `memory` rounds, and `shortfall` is (best − aspiration) /
+    (best − worst). `standing` is the response to the situation just met, and `dissatisfied` says whether
+    the mean payoff since last meeting it is below the aspiration. `flip_probability` is the chance of not
+    playing the standing response, `probability` is that of what was chosen, and `scored` says whether the
+    choice counts in the likelihood.
+    """
 
     decisions: pd.DataFrame
 

@@ -33,7 +33,23 @@ _KEYS = ["by", "sample", "model"]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Readable):
-    """`estimates` has a row for each sample, model and parameter; `comparison`, for each sample and model."""
+    """A sample is all the data ("pooled"), a condition of the report, or one person through all stages.
+
+    `estimates` has a row for each sample, model and parameter: the `estimate`, its 95% interval from `low` to
+    `high`, the method of that `interval` (resampling, profile, or both), and a `status` (fixed, not
+    identified, on lower bound, on upper bound). Where ν0 or ν1 has no effect below some value, it is 0.
+    A fit by player adds the median player.
+
+    `comparison` has a row for each sample and model. `parameters` counts the free ones, memory included, but
+    not a situation that nobody met; `bic` is parameters × ln(choices) − 2 × log_likelihood. `units` counts
+    the independent groups. `impossible` counts the choices that had no chance, and
+    `log_likelihood_of_possible` sums the others. `held_out` scores each choice by its own chance, even
+    where the likelihood is joint. Gaps are to the best model, and `held_out_error` is a standard error.
+
+    In JSON, `models.helbing` holds the pooled values by name, with `log_likelihood`, `estimates` and
+    `comparison`, and `samples.NAME.helbing` holds the same for each other sample. `best`, `paper`, `verdict`
+    and `notes` are as here. JSON has no infinity, so such a log-likelihood is null.
+    """
 
     data: Dataset
     estimates: pd.DataFrame
@@ -94,6 +110,8 @@ class Fit(Readable):
         """Each condition's measures, beside the middle 95% of simulated studies of the same design.
 
         Simulated are the paper's parameters, the fitted ones, the convention model, and the best rival.
+        `mean` is the mean over the studies, and `judged` counts the observed groups that have the measure.
+        `optimum` says whether the game's optimum is split, unanimous or either.
         """
         record = self._samples.record
         rivals = {name: (self._models[name], self._by_seat(name)) for name in self._shown}

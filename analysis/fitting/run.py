@@ -52,7 +52,8 @@ def fit(
 
     The pooled fit is always made; `by` adds one for each treatment or player. `rivals` holds names, `Model`
     classes and .py files, with "all" for the built-in ones. `fixed` holds parameters that are not to be
-    fitted, as in {"memory": 2}. `resamples=0` leaves out the intervals.
+    fitted, as in {"memory": 2}. `resamples=0` leaves out the intervals. `start` replaces the first responses
+    of the paper's model, which otherwise starts on the choice that can pay most, whatever its name.
     """
     if by not in (None, "treatment", "player"):
         raise InputError(f"A fit is by 'treatment' or by 'player', not {by!r:.40}. Leave it out to pool all.")
@@ -81,7 +82,10 @@ def fit_record(
     *,
     sparing: bool = False,
 ) -> Fit:
-    """`sparing` saves time on rivals: only one that wins gets intervals (pooled) and a fit `by`."""
+    """`sparing` saves time on rivals: only one that wins gets intervals (pooled).
+
+    A fit `by` is then made only for that one, the paper's model and the convention model.
+    """
     _require_choices(record)
     bounds = _bounds(models, record.sizes, fixed, max_memory)
     entrants = [(likelihood_of(model, record), own) for model, own in zip(models, bounds, strict=True)]
