@@ -25,6 +25,7 @@ NAMED_GAMES = {
     "pd_simultaneous": "0,-300/100,-200",
     "pd_alternating": "0,-300/500,-200",
 }
+_NAMES = {table: name for name, table in NAMED_GAMES.items()}
 _TABLE_HELP = "Write the payoffs of choice 1, a slash, then those of choice 2, as in 0,300/-100,-200."
 _ROUTES_HELP = "Routes are written as C1=900 D1=300 C2=100 D2=100, where route i pays Ci - Di·Ni."
 _TERM = re.compile(r"(\w+)\s*=\s*([^\s=]+?)(?:\s*,\s*(?=[a-z])|\s+|$)", re.IGNORECASE)
@@ -36,6 +37,8 @@ def exact(value: Number) -> Fraction:
     """The number as it is written: 0.1 is one tenth, so ties and sums are exact."""
     if isinstance(value, Fraction):
         return value
+    if type(value) is int and abs(value) < 10**30:
+        return Fraction(value)
     text = str(value).strip().replace("−", "-")
     if not _DECIMAL.fullmatch(text):
         raise InputError(f"{text[:40]!r} is not a number.")
@@ -71,8 +74,7 @@ class Game:
                 f"players; these rows have {len(rows[0])} and {len(rows[1])}."
             )
         object.__setattr__(self, "rows", rows)
-        known = (known for known, table in NAMED_GAMES.items() if table == str(self))
-        object.__setattr__(self, "name", name or next(known, ""))
+        object.__setattr__(self, "name", name or _NAMES.get(str(self), ""))
 
     @classmethod
     def parse(cls, game: Game | str, players: int | None = None) -> Game:
@@ -125,6 +127,13 @@ class Game:
             [exact(c1) - exact(d1) * (players - others) for others in range(players)],
             [exact(c2) - exact(d2) * (others + 1) for others in range(players)],
         )
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self.rows)  # kept, since fractions hash slowly
 
     def __str__(self) -> str:
         return "/".join(",".join(map(format_number, row)) for row in self.rows)

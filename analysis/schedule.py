@@ -65,6 +65,13 @@ class Schedule:
                 kept.append((first, game))
         return cls(tuple(kept))
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self.phases)  # kept, since there may be a phase for every round
+
     def __str__(self) -> str:
         if len(self.phases) == 1:
             return str(self.games[0])
