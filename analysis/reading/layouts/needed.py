@@ -4,7 +4,7 @@ from difflib import get_close_matches
 
 from analysis.errors import InputError
 from analysis.reading.cells import key, label
-from analysis.reading.names import RANKS, column_sets, is_otree
+from analysis.reading.names import column_sets, is_otree
 from analysis.reading.notes import EXPORT_HELP
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table
@@ -51,11 +51,7 @@ def check_needed(table: Table, roles: set[str], options: Options) -> None:
             f"choice. {columns_are(table)} Name one with --columns group=NAME, partner=NAME or other=NAME."
         )
     sets = column_sets(table.header) if "choice" in missing and "round" in has else {}
-    pairs = {
-        stem: table.columns(seats.values())
-        for stem, seats in sets.items()
-        if key(stem) not in RANKS["player"]
-    }
+    pairs = {stem: table.columns(seats.values()) for stem, seats in sets.items()}
     # The set with the fewest different values is the likeliest to hold choices.
     if stems := sorted(pairs, key=lambda stem: len(Column.joined(pairs[stem]).texts)):
         raise InputError(

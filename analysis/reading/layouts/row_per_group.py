@@ -23,7 +23,9 @@ def from_row_per_group(table: Table, options: Options, notes: Notes) -> list[Tab
         return None
     sets = {stem: seats for stem, seats in sets.items() if len(seats) == len(sets[choice])}
     sets |= _player_and_partner(table, sets, len(sets[choice]), options)
-    stems = {role: _stem(role, sets, table, options) for role in ("player", "choice", "payoff", "role")}
+    rest = {stem: seats for stem, seats in sets.items() if stem != choice}  # `player1` may hold choices
+    stems = {role: _stem(role, rest, table, options) for role in ("player", "payoff", "role")}
+    stems["choice"] = choice
     own_column = candidates(table, "choice", options)
     if own_column and "choice" not in options.columns:
         return None
@@ -42,7 +44,7 @@ def from_row_per_group(table: Table, options: Options, notes: Notes) -> list[Tab
             f"one game, give --columns player={player},partner={partner},choice={own}.",
             table.name,
         )
-    used = listed(
+    used = "; ".join(
         f"{role} is {listed((quoted(table.header[k]) for k in sets[stem].values()), 4)}"
         for role, stem in stems.items()
         if stem

@@ -154,6 +154,10 @@ class _Reader:
         column = column.renamed(cells.identifiers(column.texts))
         if role in ("match", "matching_group"):
             column = column.renamed("" if cells.is_missing(text) else text for text in column.texts)
+        if role == "match":
+            column = column.renamed(
+                str(int(text)) if text.isdecimal() and len(text) < 9 else text for text in column.texts
+            )
         if role in ("stage", "treatment"):
             column = column.renamed(_DECIMAL_COMMA.sub(r"\1.\2", text) for text in column.texts)
         if (rounded := column.where(cells.is_rounded)).any():

@@ -78,15 +78,9 @@ def read_choices(rows: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, li
     for number in range(int(parts.max()) + 1):
         within = parts == number
         first = rows.iloc[int(within.argmax())]
-        labels, meanings = _read_part(
-            texts.take(within),
-            first,
-            [by_role[role]] if (role := label(first["role"])) in by_role else wanted,
-            reading,
-        )
-        choices[within] = np.array([meanings.get(label(t), -1) for t in texts.texts], np.int8)[
-            texts.codes[within]
-        ]
+        part, role = texts.take(within), label(first["role"])
+        labels, meanings = _read_part(part, first, [by_role[role]] if role in by_role else wanted, reading)
+        choices[within] = np.array([meanings.get(label(text), -1) for text in part.texts])[part.codes]
         labellings.append(labels)
     rows["choice"], rows["labelling"] = choices, parts.astype(np.int16)
     rows = _without_third_values(rows, labellings, reading)
@@ -98,9 +92,8 @@ def _read_part(
 ) -> tuple[Labels, dict[str, int]]:
     seen: Counter[str] = Counter()
     written: dict[str, str] = {}
-    for count, text in sorted(
-        zip(np.bincount(texts.codes), texts.texts, strict=True), key=lambda p: (-p[0], p[1])
-    ):
+    counts = zip(np.bincount(texts.codes), texts.texts, strict=True)
+    for count, text in sorted(counts, key=lambda pair: (-pair[0], pair[1])):
         if text:
             seen[label(text)] += int(count)
             written.setdefault(label(text), text)

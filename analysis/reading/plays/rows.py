@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
@@ -75,9 +76,8 @@ class Reading:
 
     def rest_advice(self, row: Row) -> str:
         """How to read the other stages or treatments, where this row's cannot be read."""
-        origin = self.origin(row)
-        for role in (role for role in ("stage", "treatment") if role in origin.roles):
-            values = origin.table.column(origin.roles[role]).texts
+        for role, origin in product(("stage", "treatment"), self.origins):
+            values = origin.table.column(origin.roles[role]).texts if role in origin.roles else []
             if others := [value for value in values if value not in ("", row[role])]:
                 example = quoted(f"{origin.name_of(role)}={others[0]}")
                 return f" To read another {role} alone, give --only {example}."

@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from analysis.errors import InputError
 from analysis.reading.plays.rows import GROUP_KEY, Reading, codes, column, keys, spread, subset
 from analysis.reading.table import Column, combined, kinds
-from analysis.wording import counted
+from analysis.wording import counted, quoted
 
 
 def name_matches(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Where group ids come again in every match, the match becomes part of them: `m3-1`."""
     matches = column(rows, "match")
+    _check_numbers(rows, matches, reading)
     if len(matches.texts) > 1 and kinds(keys(rows, *GROUP_KEY), matches.codes).max() > 1:
         exported = reading.whose(rows, lambda origin: origin.is_export)
         matches = Column(np.where(exported, -1, matches.codes), []).renamed([*matches.texts, ""])
@@ -18,6 +20,19 @@ def name_matches(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             [matches, column(rows, "group")], lambda ids: f"m{ids[0]}-{ids[1]}" if ids[0] else ids[1]
         ).categorical()
     return rows
+
+
+def _check_numbers(rows: pd.DataFrame, matches: Column, reading: Reading) -> None:
+    """A slip among the matches' numbers would pass for a match of one round, and cut another in two."""
+    numbered = matches.where(str.isdecimal)
+    if numbered.any() and not numbered.all():
+        alone = kinds(matches.codes, keys(rows, *GROUP_KEY, "round")) == 1
+        if (slips := ~numbered & alone & (rows["label"] != "").to_numpy()).any():
+            row = rows.iloc[int(slips.argmax())]
+            found = quoted(row["match"]) if row["match"] else "empty"
+            raise InputError(
+                f"{reading.place(row)}: the match is {found}, where other rows have a number. Correct it."
+            )
 
 
 def split_stages(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Which groups are not independent, because they share people or are two views of one game."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from analysis.play import CHOSEN_BY
 from analysis.reading.names import is_computer
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.rows import Reading, codes, column, keys, spread
+from analysis.reading.plays.views import same_games
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
 from analysis.wording import counted
 
@@ -52,16 +53,20 @@ def _connected(rows: pd.DataFrame, extents: Extents, open_: Mask, reading: Readi
     if seats.empty:
         return sets, whole_session
     group, (people, unnamed) = codes(seats, "number"), _people(seats, reading)
-    links = [(group, people), *_views(seats, people, rows, extents, reading)]
+    links = [(group, people)]
+    faced_people = reading.whose(seats, lambda o: "other" in o.roles and not is_computer(o.name_of("other")))
+    if faced_people.any():
+        links.append(
+            (group[faced_people], same_games(seats[faced_people], people[faced_people], rows, extents))
+        )
     if any(np.bincount(shared).max(initial=0) > 1 for _, shared in links):
         sets = _components(len(sets), links)
     returns = spread(sets[group], kinds(people, group), "max") > 1
     mixes = returns & (kinds(sets[group], people) > spread(sets[group], codes(seats, "size"), "max"))
+    mixes &= (seats["session"] != "").to_numpy()
     # Where people have no ids, those of one match may be any of those of the next.
     sessions = codes(seats, "session")
-    mixes = (mixes & (seats["session"] != "").to_numpy()) | (
-        unnamed & (kinds(sessions, codes(seats, "match")) > 1)
-    )
+    mixes |= unnamed & (kinds(sessions, codes(seats, "match")) > 1)
     mixes &= ~reading.whose(seats, lambda origin: origin.is_own)
     whole_session[group] = spread(sessions, mixes, "max")
     by_session = len(sets) + codes(rows, "session")[extents.starts].astype(np.int64)
@@ -85,45 +90,6 @@ def _people(seats: pd.DataFrame, reading: Reading) -> tuple[Ints, Mask]:
     return combined(sessions, ids, *parts), unnamed
 
 
-def _views(
-    seats: pd.DataFrame, people: Ints, rows: pd.DataFrame, extents: Extents, reading: Reading
-) -> list[tuple[Ints, Ints]]:
-    """Links each view to all that could be the same game, seen from the other seat."""
-    human = reading.whose(seats, lambda o: "other" in o.roles and not is_computer(o.name_of("other")))
-    if not human.any():
-        return []
-    views, people, choices = seats[human], people[human], codes(rows, "choice").astype(np.int8)
-    group, studies, when = (
-        codes(views, "number"),
-        keys(views, "session", "treatment"),
-        keys(views, "stage", "match"),
-    )
-    other_first = rows["other_seat"].to_numpy()[extents.starts[group]]
-    games, lengths = [], defaultdict(list)
-    for k, number in enumerate(group):
-        played = choices[extents.starts[number] :][: 2 * extents.rounds[number]]
-        one, two = played[::2].tobytes(), played[1::2].tobytes()
-        games.append((two, one) if other_first[k] else (one, two))
-        lengths[people[k]].append((when[k], len(one)))
-    # Random lengths are usually drawn for a whole session, so they can show sessions that the file omits.
-    courses = {person: tuple(sorted(own)) for person, own in lengths.items()}
-    places = [(studies[k], when[k], courses[person]) for k, person in enumerate(people)]
-    seen = Counter(zip(places, games, strict=True))
-    unmatched = {
-        place[0]
-        for (place, (own, other)), count in seen.items()
-        if count != seen[place, (other, own)] or (own == other and count % 2)
-    }
-    places = [(*place[:2], ()) if place[0] in unmatched else place for place in places]
-    seen = Counter(zip(places, games, strict=True))
-    numbers: dict[object, int] = {}
-    shared = [
-        numbers.setdefault((place, min(game, game[::-1])) if seen[place, game[::-1]] else k, len(numbers))
-        for k, (place, game) in enumerate(zip(places, games, strict=True))
-    ]
-    return [(group, np.array(shared))]
-
-
 def _components(groups: int, links: list[tuple[Ints, Ints]]) -> Ints:
     """Each link gives groups, and for each the number of something that it may share with others."""
     from scipy.sparse import coo_array
@@ -140,18 +106,15 @@ def _names(groups: pd.DataFrame, sets: Ints, whole_session: Mask, own: Mask) -> 
 
     def within_session(texts: Column, row: int) -> str:
         session, text = sessions.at(row), texts.at(row)
-        return (
-            f"{session} / {text}"
-            if session and not (own[row] and (texts is stated or session in text))
-            else text
-        )
+        is_unique = not session or (own[row] and (texts is stated or session in text))
+        return text if is_unique else f"{session} / {text}"
 
     names, taken = [], Counter[str]()
     for row in np.unique(sets, return_index=True)[1]:
         if stated.at(row):
             names.append(within_session(stated, row))
             continue
-        name = sessions.at(row) or "all" if whole_session[row] else within_session(ids, row)
+        name = (sessions.at(row) or "all") if whole_session[row] else within_session(ids, row)
         taken[name] += 1
         names.append(name if taken[name] == 1 else f"{name} ({taken[name]})")
     return np.array(names, dtype=object)[sets]

@@ -53,6 +53,12 @@ def test_a_set_for_four_and_a_set_named_by_its_stem():
     assert contents(load(answers, columns="choice=pick,player=name")) == contents(load(TABLE))
 
 
+def test_columns_that_are_named_after_players_and_hold_their_choices():
+    table = row_per_group(TABLE[["group", "round", "choice"]].rename(columns={"choice": "player"}))
+    assert "--columns choice=player" in refusal(table)
+    assert by_group(load(table, columns="choice=player", game=GAME)) == CHOICES.tolist()
+
+
 def test_the_group_is_found_without_its_column():
     table = row_per_group()
     assert load(table.drop(columns="group")).plays[0].group_ids.tolist() == ["g1a+g1b", "g2a+g2b"]

@@ -115,6 +115,13 @@ def test_a_mistyped_payoff_among_supergames_is_named():
     assert refusal(table).startswith("DataFrame, index 12: no single payoff table fits")
 
 
+@pytest.mark.parametrize("slip", [None, "#REF!"])
+def test_a_slip_in_a_matchs_number_does_not_make_a_new_match(slip):
+    table = with_other(TABLE).drop(columns=["group", "partner"]).astype({"supergame": object})
+    table.loc[0, "supergame"] = slip
+    assert refusal(table).startswith("DataFrame, index 0: the match is")
+
+
 def test_partners_that_change_every_round():
     strangers = supergames([1] * 9, people=6)
     by_round = strangers.assign(round=strangers["supergame"])
