@@ -3,9 +3,10 @@
 from contextlib import suppress
 from fractions import Fraction
 
-from hypothesis import Phase, settings
+import pytest
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from analysis import Game, InputError
 from tests.support.room import Room, as_dicts
@@ -272,7 +273,13 @@ class Hall(RuleBasedStateMachine):
         )
 
 
-TestHall = Hall.TestCase
-TestHall.settings = settings(
-    derandomize=True, max_examples=50, stateful_step_count=30, deadline=None, phases=[Phase.generate]
-)
+@pytest.mark.parametrize(("halls", "steps"), [(20, 30), pytest.param(100, 50, marks=pytest.mark.slow)])
+def test_any_order_of_events_keeps_the_promises(halls, steps):
+    # Shrinking a failure would take minutes.
+    quick = {
+        "derandomize": True,
+        "deadline": None,
+        "suppress_health_check": list(HealthCheck),
+        "phases": [Phase.generate],
+    }
+    run_state_machine_as_test(Hall, settings=settings(max_examples=halls, stateful_step_count=steps, **quick))
