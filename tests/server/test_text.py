@@ -102,7 +102,8 @@ def template_edits():
     """Read, not imported: importing oTree needs a project, and opens its database."""
     module = ast.parse((ROOT / "turnlab" / "bridge" / "admin.py").read_text(encoding="utf-8"))
     (edits,) = (node.value for node in module.body if ast.unparse(node).startswith("TEMPLATE_EDITS ="))
-    return [(name, old) for name, pairs in ast.literal_eval(edits).items() for old, _ in pairs]
+    templates = zip(edits.keys, edits.values, strict=True)
+    return [(name.value, ast.literal_eval(pair.elts[0])) for name, pairs in templates for pair in pairs.elts]
 
 
 @pytest.mark.parametrize(("name", "old"), template_edits())

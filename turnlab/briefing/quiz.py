@@ -18,12 +18,6 @@ from turnlab.wording import Html, Wording
 _ASKED = {"quiz_1": (1, 1), "quiz_2": (2, 2)}
 
 
-def answers(stage: Stage) -> dict[str, str]:
-    """Of the built-in quiz, where the payoff table is told."""
-    game = stage.games[0]
-    return {name: format_number(_payoff(game, *asked)) for name, asked in _ASKED.items()} | {"quiz_3": "own"}
-
-
 def for_stage(session: Session, stage: Stage, words: Wording, *, first: bool) -> list[Question]:
     """With their texts as HTML. The study's own questions are asked in a person's first stage."""
     config = session.config
