@@ -75,7 +75,7 @@ def test_four_take_their_seats_in_the_lab_room_and_play_to_pay(server, open_seat
         ),
     ]
 
-    admin.goto(f"{server.url}/room_without_session/lab")
+    admin.goto(f"{server.url}/room_without_session/lab?plain=1")
     admin.select_option("[name=session_config]", "route_choice_4")
     admin.click("#edit-config-route_choice_4 h5 a")
     admin.fill('[name="route_choice_4.rounds"]', "4")

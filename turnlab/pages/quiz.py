@@ -25,7 +25,7 @@ class Quiz(FormPage):
     @staticmethod
     def is_displayed(player: Player) -> bool:
         visit = Visit(player)
-        return visit.gets_intro and bool(_questions(visit, Wording(visit.session.opened)))
+        return visit.gets_intro and bool(_questions(visit, visit.words))
 
     @staticmethod
     def show(player: Player, form: Form) -> Context:

@@ -2,15 +2,18 @@
 
 from html import escape
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from turnlab.bridge.api import Player, socket_path, stored_session
 from turnlab.bridge.way_back import footer
 from turnlab.briefing import terms
 from turnlab.briefing.instructions import instructions
 from turnlab.design import Stage
+from turnlab.engine.state import Session
 from turnlab.wording import Wording
 
 Context = dict[str, Any]
+_words: WeakKeyDictionary[Session, Wording] = WeakKeyDictionary()
 
 
 class Visit:
@@ -18,7 +21,7 @@ class Visit:
 
     def __init__(self, player: Player) -> None:
         self.participant = player.participant
-        self.session = stored_session(player.session.code)
+        self.session = stored_session(self.participant._session_code)  # without loading oTree's session
         self.config = self.session.config
         self.person = self.session.people[player.participant.id_in_session]
         self.number: int = player.round_number
@@ -28,7 +31,13 @@ class Visit:
     @classmethod
     def with_words(cls, player: Player) -> tuple["Visit", Wording]:
         visit = cls(player)
-        return visit, Wording(visit.session.opened)
+        return visit, visit.words
+
+    @property
+    def words(self) -> Wording:
+        if self.session not in _words:
+            _words[self.session] = Wording(self.session.opened)
+        return _words[self.session]
 
     @property
     def stage(self) -> Stage:

@@ -19,6 +19,7 @@ class Wording:
 
     def __init__(self, opened: Opened) -> None:
         self.language: str = opened.config["language"].replace("_", "-")
+        self._sections: dict[str, dict[str, str]] = {}
         self._places = opened.places
         stored = dict(opened.wording)
         # A session of the first release has no such list, and none of its texts is Markdown.
@@ -57,7 +58,8 @@ class Wording:
 
     def sections(self) -> dict[str, dict[str, str]]:
         """All texts as HTML, for templates."""
-        return files.by_section({key: self.html(key) for key in self.texts})
+        self._sections = self._sections or files.by_section({key: self.html(key) for key in self.texts})
+        return self._sections
 
     def for_script(self, *prefixes: str) -> dict[str, str]:
         """Without markup, and with their blanks."""
