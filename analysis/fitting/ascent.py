@@ -69,15 +69,22 @@ def ascend(
     *,
     steps: int = 200,
     tolerance: float = 1e-7,
+    aim: Floats | None = None,
 ) -> Optimum:
-    """`evaluate(points, problems)` is asked only about the problems that are still climbing."""
+    """`evaluate(points, problems)` is asked only about the problems that are still climbing.
+
+    A climb is given up if the steps left, each gaining twice what this one promises, would miss its `aim`.
+    """
     point, going = np.clip(start, lower, upper), np.arange(len(start))
     value, gradient, information = evaluate(point, going)
     damping = np.full(len(point), 1e-4)
-    for _ in range(steps):
+    for left in range(steps, 0, -1):
         here = point[going], lower[going], upper[going], gradient[going], information[going]
         trial, promise = _step(*here, damping[going])
-        going, trial = going[promise > tolerance], trial[promise > tolerance]
+        hopeful = promise > tolerance
+        if aim is not None:
+            hopeful &= value[going] + 2 * left * promise > aim[going]
+        going, trial = going[hopeful], trial[hopeful]
         if not len(going):
             break
         there, move = evaluate(trial, going), trial - point[going]

@@ -16,7 +16,7 @@ from analysis.measures.summary import summarise
 from analysis.models.base import Floats, Model
 from analysis.models.blocks import Block
 from analysis.models.rounds import Index
-from analysis.play import Play, some_groups
+from analysis.play import Play
 
 MEASURES = {
     "cooperation": "Cooperation",
@@ -30,7 +30,7 @@ MEASURES = {
 }
 _COLUMNS = ["condition", "groups", "measure", "model", "observed", "low", "median", "high", "within"]
 _COLUMNS += ["mean", "judged", "optimum", "played_by"]
-_DECISIONS_AT_ONCE = 10_000_000
+_DECISIONS_AT_ONCE = 4_000_000
 # A band from fewer than this share of the studies would describe only the model's rare successes.
 _FEWEST_DEFINED = 0.1
 
@@ -95,7 +95,8 @@ def _studies(
             block.schedule, groups=count * len(seats), rounds=int(lengths.max()), seed=seed, **values
         )
         for rounds in np.unique(lengths):
-            alike = some_groups(play, np.flatnonzero(np.tile(lengths == rounds, count)), rounds)
+            chosen = slice(None) if np.ptp(lengths) == 0 else np.tile(lengths == rounds, count)
+            alike = Play(schedule=block.schedule, choices=play.choices[chosen, :rounds])
             measures = _by_group(alike, criterion).reshape(count, -1, len(MEASURES))
             yield slice(first, first + count), numbers[lengths == rounds], measures
 

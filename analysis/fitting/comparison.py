@@ -77,7 +77,7 @@ def _held_out(likelihood: Likelihood, estimates: Estimates, samples: Samples, se
         return np.zeros(len(record.scored))
     starts, columns = np.cumsum([0, *map(len, training)]), np.concatenate(training)
     weights = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(training), len(record.scored)))
-    problems = estimates.problems.take(np.array(sample_of_fold)).weighted(weights)
+    problems = estimates.problems.weighted(weights, np.array(sample_of_fold))
     points = likelihood.maximise(problems, estimates.best.point[sample_of_fold]).point
     chances = chances_of_choices(
         record, predict(likelihood.model, record, likelihood.by_seat(points, fold_of_seat))

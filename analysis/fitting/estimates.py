@@ -87,7 +87,8 @@ def _probe_ends(likelihood: Likelihood, problems: Problems, best: Optimum) -> ND
         return unidentified
     twice = np.tile(sample, 2)
     ends = np.concatenate([problems.lower[sample, parameter], problems.upper[sample, parameter]])
-    found = likelihood.maximise(problems.take(twice).fixing(np.tile(parameter, 2), ends), best.point[twice])
+    at_ends = problems.take(twice).fixing(np.tile(parameter, 2), ends)
+    found = likelihood.attempt(at_ends, best.point[twice], best.value[twice] - Z**2 / 2)
     below, above = (best.value[twice] - found.value).reshape(2, -1)
     # ν1 has no effect while ν1·shortfall < ν0, and the reverse: of such equals, the lowest is reported.
     level = np.flatnonzero((below < 1e-6) & (above >= 1e-6))

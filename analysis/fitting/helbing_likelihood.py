@@ -51,7 +51,7 @@ class HelbingLikelihood(Likelihood):
         first, memories, cases = self._cases(sample)
         starts = np.tile(np.vstack([estimate[:3], _STARTS]), (len(first), 1, 1))
         own = climb(cases, starts, sample.lower[first, :3], sample.upper[first, :3]).point
-        resamples = sample.take(np.zeros(weights.shape[0], np.intp)).weighted(weights)
+        resamples = sample.weighted(weights)
         # Refitting a resample gains far less than one group's whole share, so memories far behind are out.
         values = weights @ np.column_stack(
             [self._log_likelihoods(*pair) for pair in zip(memories, own, strict=True)]

@@ -29,8 +29,10 @@ class Problems:
     def take(self, problems: Index) -> Problems:
         return Problems(self.weights[problems], self.lower[problems], self.upper[problems])
 
-    def weighted(self, weights: sparse.csr_array) -> Problems:
-        return Problems(weights, self.lower, self.upper)
+    def weighted(self, weights: sparse.csr_array, problems: Index | None = None) -> Problems:
+        """Other weights, each with the bounds of one of these problems, by default the first."""
+        problems = np.zeros(weights.shape[0], np.intp) if problems is None else problems
+        return Problems(weights, self.lower[problems], self.upper[problems])
 
     def fixing(self, parameters: Index, values: Floats) -> Problems:
         """With one more parameter fixed in each problem."""
@@ -53,8 +55,11 @@ class Likelihood(ABC):
 
     def resampled(self, sample: Problems, estimate: Floats, weights: sparse.csr_array) -> Floats:
         """The estimates of one problem under other weights."""
-        first = np.zeros(weights.shape[0], np.intp)
-        return self.maximise(sample.take(first).weighted(weights), np.tile(estimate, (len(first), 1))).point
+        return self.maximise(sample.weighted(weights), np.tile(estimate, (weights.shape[0], 1))).point
+
+    def attempt(self, problems: Problems, near: Floats, aim: Floats) -> Optimum:
+        """`maximise`, which may give up on a problem whose value is sure to stay far below its `aim`."""
+        return self.maximise(problems, near)
 
     def in_play(self, problems: Problems) -> np.ndarray:
         """Which parameters count towards the BIC, indexed [problem, parameter]."""

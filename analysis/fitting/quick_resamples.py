@@ -38,7 +38,7 @@ def refitted(
     for _ in range(_PASSES):
         for some in np.array_split(anchors, min(len(anchors), 1 + len(anchors) * groups // _ROWS_AT_ONCE)):
             rows = np.tile(np.arange(groups), len(some))
-            found = terms(sample.take(np.zeros_like(rows)).weighted(alone[rows]), some.repeat(groups, axis=0))
+            found = terms(sample.weighted(alone[rows]), some.repeat(groups, axis=0))
             values = found.value.reshape(-1, groups) @ copies.T
             best, wins = values.argmax(axis=0), values.max(axis=0) > value
             for anchor in np.unique(best[wins]):

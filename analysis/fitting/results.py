@@ -169,9 +169,10 @@ class Fit(Readable):
         """The finest estimates that the model has."""
         rows = self.estimates[self.estimates["model"] == model]
         by = self._samples.by if (rows["by"] == self._samples.by).any() else POOLED
-        sample = self._samples.of_seat * (by != POOLED)
-        by_parameter = rows[rows["by"] == by].groupby("parameter", sort=False)
-        return {str(name): own["estimate"].to_numpy()[sample] for name, own in by_parameter}
+        sample = self._samples.like_seat * (by != POOLED)
+        rows = rows[rows["by"] == by]
+        names, estimates = rows["parameter"].unique().tolist(), rows["estimate"].to_numpy()
+        return {name: estimates[k :: len(names)][sample] for k, name in enumerate(names)}
 
     def _outline(self) -> list[str | pd.DataFrame]:
         return [

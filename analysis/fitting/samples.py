@@ -55,6 +55,14 @@ class Samples:
         )
 
     @cached_property
+    def like_seat(self) -> Index:
+        """`of_seat`, in which a seat with no scored choice borrows the sample that is most like it."""
+        seats, sample = self.record.seats, pd.Series(self.of_seat).where(self.of_seat >= 0)
+        for key in ("person",) * (self.by == "player") + ("group_number", "condition"):
+            sample = sample.fillna(sample.groupby(seats[key]).transform("first"))
+        return sample.fillna(0).to_numpy(np.intp)
+
+    @cached_property
     def units(self) -> Index:
         """How many independent units each sample has."""
         units = np.zeros(len(self), np.intp)

@@ -22,18 +22,17 @@ class StepwiseLikelihood(Likelihood):
     exact_slopes = False  # True if `_of_rows` needs no nudges, and no memory for each round
 
     def maximise(self, problems: Problems, near: Floats | None = None) -> Optimum:
-        starts = self._starts(problems) if near is None else near[:, None]
+        if near is not None:
+            return self.attempt(problems, near, np.full(len(near), -np.inf))
+        starts = self._starts(problems)
         family = np.repeat(np.arange(len(problems)), starts.shape[1])
-        each = problems.take(family)
-        found = ascend(
-            self._evaluator(each),
-            starts.reshape(len(each), len(self.names)),
-            each.lower,
-            each.upper,
-            steps=80 if near is None else 12,
-            tolerance=1e-4 if near is None else 3e-3,
-        )
+        each, starts = problems.take(family), starts.reshape(len(family), len(self.names))
+        found = ascend(self._evaluator(each), starts, each.lower, each.upper, steps=80, tolerance=1e-4)
         return found.take(found.best_of(family))
+
+    def attempt(self, problems: Problems, near: Floats, aim: Floats) -> Optimum:
+        evaluate = self._evaluator(problems)
+        return ascend(evaluate, near, problems.lower, problems.upper, steps=12, tolerance=3e-3, aim=aim)
 
     def resampled(self, sample: Problems, estimate: Floats, weights: sparse.csr_array) -> Floats:
         group_of_seat = self.record.seats["group_number"].to_numpy()

@@ -230,6 +230,21 @@ def test_a_seat_known_only_by_its_choices_is_never_scored():
     )
 
 
+def test_an_unscored_seat_plays_with_its_own_treatments_values_in_the_bands():
+    flags = np.tile(np.array([0, CHOSEN_BY.index("other")], np.int8), (30, 20, 1))
+    plays = [
+        replace(
+            Convention.simulate("pd_simultaneous", groups=30, rounds=20, seed=1, lean=lean, ready=0),
+            chosen_by=flags,
+            treatment=str(lean),
+        )
+        for lean in (0.1, 0.9)
+    ]
+    result = analysis.fit(plays, by="treatment", rivals=["convention"], max_memory=1, resamples=0)
+    rows = result.bands(studies=40).query("model == 'convention' and measure == 'efficiency'")
+    assert rows["mean"].tolist() == pytest.approx(rows["observed"].tolist(), abs=0.1)
+
+
 @pytest.mark.parametrize(
     ("values", "message"),
     [

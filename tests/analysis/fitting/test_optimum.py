@@ -68,7 +68,7 @@ def test_resamples_get_the_estimates_of_a_fresh_fit():
     likelihood, samples, problem = pooled(Helbing, play, [0, 0, 0, 1], [1, 1, 1, 6])
     (weights,) = samples.resamples(0, 20, seed=0)
     quick = likelihood.resampled(problem, likelihood.maximise(problem).point[0], weights)
-    fresh = likelihood.maximise(problem.take(np.zeros(20, int)).weighted(weights))
+    fresh = likelihood.maximise(problem.weighted(weights))
     assert len(set(fresh.point[:, 3])) > 1
     assert np.median(fresh.value - likelihood.maximise(Problems(weights, quick, quick)).value) < 0.01
 
@@ -80,9 +80,7 @@ def test_shared_passes_give_nearly_the_estimates_of_refitting_each_resample():
     best = likelihood.maximise(problem)
     (weights,) = samples.resamples(0, 60, seed=0)
     quick = likelihood.resampled(problem, best.point[0], weights)
-    full = likelihood.maximise(
-        problem.take(np.zeros(60, int)).weighted(weights), best.point.repeat(60, 0)
-    ).point
+    full = likelihood.maximise(problem.weighted(weights), best.point.repeat(60, 0)).point
     assert (np.abs(quick - full).mean(axis=0) < 0.25 * full.std(axis=0)).all()
 
 
