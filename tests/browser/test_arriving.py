@@ -99,7 +99,7 @@ def test_every_outcome_leads_back_to_the_panel_with_its_own_code(study):
     play(pair, "12")
     pair[0].phase("choose", 2)
     pair[0].page.tap("#stop")
-    pair[0].go_on("#stop-yes")
+    pair[0].go_on("#stop-yes:enabled")
     assert [back_at_panel(seat) for seat in pair] == [("0.30", "withdrew"), ("5.20", "partner_left")]
 
     start_game(last := [to_lobby(arrive()) for _ in range(2)])
@@ -167,10 +167,11 @@ def test_seats_return_by_themselves_once_their_pay_has_been_seen(server, open_se
     late.phase("over")
     late.page.clock.install()
     assert late.finish() == "5.00"
+    old_pay = late.page.url
     late.shows("The next session has begun")
     late.page.clock.run_for(10_000)
     assert late.page.is_visible("#pay")
     late.page.clock.run_for(12_000)
     late.page.wait_for_url(lambda url: any(code in url for code in following))
-    late.page.go_back()
+    late.page.goto(old_pay)
     late.page.wait_for_url(lambda url: any(code in url for code in following))
