@@ -75,7 +75,7 @@ def test_the_panels_ids_are_kept_and_lead_back_on_another_device(any_lab):
     seat = Browser().join(link := link_of(session), **ids, fbclid="advert", colour="red").seat
 
     assert Browser().open(link, **ids).seat is None, "a mail scanner got into the seat"
-    assert Browser(cookies=False).join(link, **ids).seat == seat
+    assert Browser(cookies=False).join(link, **ids | {"STUDY_ID": "another"}).seat == seat
     for guess in ({"SESSION_ID": new_id()}, {"SESSION_ID": ""}):
         stranger = Browser().join(link, **ids | guess).page
         assert stranger.status_code == 403 and seat not in stranger.text
@@ -136,9 +136,14 @@ def test_an_id_takes_part_once_where_the_config_says_so(lab):
 
     assert "already taken part" in again and AWAY in again and 'data-pay="0.00"' in again
     assert [Browser().join(link_of(second), PROLIFIC_PID=name).seat for name in (bob, "new")] == second.codes
+    sly = Browser().join(link_of(third := lab.create(once_per_study=True)))
+    assert "already taken part" in sly.join(link_of(third), PROLIFIC_PID=ann).page.text
     assert Browser().join(link_of(anybody := lab.create()), PROLIFIC_PID=ann).seat == anybody.codes[0]
 
 
+@pytest.mark.parametrize(
+    "any_lab", ["lab", pytest.param("postgres_lab", marks=pytest.mark.slow)], indirect=True
+)
 def test_places_are_freed_until_the_groups_are_complete(any_lab):
     settings = {"completed_groups": 1, "rounds": 1, "turned_away_url": AWAY, "ready_seconds": 0}
     session = any_lab.create("route_choice_online", **settings)

@@ -130,6 +130,7 @@ def test_seats_wait_in_the_language_of_the_last_session(hall, sit):
     close(hall)
     for page in (sit("Büro <3>").page.text, requests.get(f"{hall.url}/room/lab").text):
         assert 'lang="de"' in page and "Platz" in page and "Seat" not in page
+        assert "{" not in page
 
 
 def test_a_room_without_a_list_needs_a_click_and_keeps_its_seats_when_closed(hall):

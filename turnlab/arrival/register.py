@@ -14,6 +14,7 @@ class Claim(NamedTuple):
     person: int
     by_browser: bool = False  # the seat was opened in this browser before, under the same id
     proven: bool = False
+    lacks_id: bool = False  # the seat was taken by a link without the id that the visitor now brings
 
 
 def claim(database: Database, session: Session, visitor: Visitor) -> Claim | None:
@@ -27,11 +28,10 @@ def claim(database: Database, session: Session, visitor: Visitor) -> Claim | Non
         # An id that the host typed into the link is the same for everybody, and proves nothing.
         proof = visitor.submission
         return Claim(person, proven=proof is not None and _holders(database, session, *proof) == [person])
-    # Somebody who began by a link without their id, and now comes by the right one.
     for person in own:
         ids = personal.read(database, session.code, "id").get(person, {})
         if personal.PANEL_ID not in ids and not session.outcome(session.people[person]):
-            return Claim(person, proven=True)
+            return Claim(person, proven=True, lacks_id=True)
     return None
 
 

@@ -96,27 +96,25 @@ class _Call:
         if self.request.method != "POST" and not (claim and claim.by_browser):
             asks_id = door.config.once_per_study and not visitor.panel_id
             return self._page(door, "door.title", text="door.text", button="door.start", asks_id=asks_id)
-        if not claim:
+        if not claim or (claim.lacks_id and _is_repeat(door, visitor)):
             return self._newcomer(door, otree_session, visitor)
         door.pace.remember(visitor)
         if not claim.proven:
             self.guessed_wrong = True
             return self._page(door, "door.back", 403, text="door.in_use", asks_code=True)
-        return self._return(otree_session, claim.person, None if claim.by_browser else visitor)
+        news = visitor if claim.lacks_id else Visitor(tickets=visitor.tickets)
+        return self._return(otree_session, claim.person, None if claim.by_browser else news)
 
     def _newcomer(self, door: _Door, otree_session: Any, visitor: Visitor) -> Response:
         if self._needs_warning(visitor):
             return self._page(door, "door.title", text="door.no_cookies", button="door.anyway", warned=True)
         if not self.counted and (wait := door.pace.refuses()):
             return self._busy(door, wait)
-        session = runtime.lab.session(door.session)
-        is_repeat = door.config.once_per_study and register.has_taken_part(
-            runtime.lab, session, visitor.panel_id
-        )
+        is_repeat = _is_repeat(door, visitor)
         participant = None if is_repeat else places.admit(otree_session, visitor, visitor.panel_id)
         reason = "door.repeat" if is_repeat else "door.full"
         if not (participant := participant or places.turn_away(otree_session, visitor, reason)):
-            link = session.design.links["turned_away"]
+            link = runtime.lab.session(door.session).design.links["turned_away"]
             text = "room.full" if not (is_repeat or link) else reason
             return notice(door.words, "door.sorry", 403 if is_repeat else 404, text=text, link=link)
         door.pace.remember(visitor)
@@ -178,6 +176,11 @@ def _claim(otree_session: Any, visitor: Visitor) -> register.Claim | None:
         return None
     is_own = labelled.id_in_session in register.opened(database, otree_session.code, visitor)
     return register.Claim(labelled.id_in_session, by_browser=is_own, proven=is_own)
+
+
+def _is_repeat(door: _Door, visitor: Visitor) -> bool:
+    session = runtime.lab.session(door.session)
+    return door.config.once_per_study and register.has_taken_part(runtime.lab, session, visitor.panel_id)
 
 
 def _door(path: str, code: str) -> _Door:

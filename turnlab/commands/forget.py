@@ -49,8 +49,8 @@ def forget(
     backups = _backups(study, names, seats)
     if not seats:
         raise InputError(f"This study has nobody with the id {name[:100]!r}. {backups}")
-    print(f"Their ids and answers are erased. Their choices stay, under that number.\n{backups}")
-    print("Exports and lists that you have saved are not changed.")
+    print(f"Their ids and answers are erased. Their choices and pay stay, under that number.\n{backups}")
+    print("They are on no later bonus list. Exports and lists that you have saved are not changed.")
     if study.database.postgres:
         print("PostgreSQL overwrites its own log in time. Ask its provider about the backups that they keep.")
 
