@@ -51,7 +51,8 @@ def words_of(request: Request, otree_session: Any = None, earlier: Any = None) -
 
 def notice(words: Wording, title: str, status: int = 200, *, wait: float = 0, **parts: Any) -> Response:
     """`text`, `button` and `help` name texts, `fields` are sent with the form, and `wait` is in seconds."""
-    context = dict.fromkeys(_PARTS, "") | parts | {"fields": list(parts.get("fields", {}).items())}
+    context = dict.fromkeys(_PARTS, "") | parts
+    context["fields"] = list(parts.get("fields", {}).items())
     context |= {name: words.html(context[name]) for name in ("text", "button", "help") if context[name]}
     response = render("turnlab/door.html", words, title, status, **context)
     if wait:

@@ -140,12 +140,11 @@ def _sit_down(request: Request, room: Any, label: str) -> Response:
 
 
 def _is_missed(participant: Any) -> bool:
-    group = runtime.lab.session(participant._session_code).people[participant.id_in_session].playing
-    return bool(group) and any(
-        (participant._session_code, other.number) in runtime.lab.connected
-        for other in group.people
-        if other.number != participant.id_in_session
-    )
+    code = participant._session_code
+    person = runtime.lab.session(code).people[participant.id_in_session]
+    company = person.matching_group or person.playing
+    others = [other for other in company.people if other is not person] if company and not person.left else []
+    return any((code, other.number) in runtime.lab.connected for other in others)
 
 
 def _open_session(request: Request, room: Any) -> Any:

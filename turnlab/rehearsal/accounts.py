@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
 from typing import Any
 
 from turnlab.design import PRACTICE, Design
@@ -150,7 +151,7 @@ class Accounts:
         rows = [row for row in self._rows[player] if int(row["stage"]) != PRACTICE]
         rounds = sum(design.match_lengths) or config.rounds
         schedule = design.stages[1].schedule(rounds)
-        lost = sum(max(schedule.game_at(round).best, 0) for round in range(len(rows) + 1, rounds + 1))
+        lost = sum(max(schedule.game_at(each).best, Fraction()) for each in range(len(rows) + 1, rounds + 1))
         amount = self._money(lost.numerator * self._rate / lost.denominator)
         if rows and not is_due:
             partners = (self._listed.get(other, {}) for other in self._groups[rows[0]["group"]])

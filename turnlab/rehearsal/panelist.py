@@ -72,7 +72,7 @@ class Panelist(Participant):
             if response.status_code == requests.codes.too_many_requests:
                 self.refusals += 1
                 await asyncio.sleep(float(response.headers["Retry-After"]) * self._random.uniform(1, 3))
-            cookies |= response.cookies.get_dict()  # type: ignore[arg-type]
+            cookies |= response.cookies.get_dict()
             form = {"ticket": ticket[1]}
             response = await self._request(threads, "POST", self._door, data=form, cookies=cookies)
         if response.status_code in (403, 404):

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from analysis.errors import InputError
-from turnlab.storage import personal
-from turnlab.storage.database import Database, connect_postgres
+from turnlab.storage import personal, postgres
+from turnlab.storage.database import Database
 
 # Of a Player's columns, in any app, these say nothing about the person.
 _KEPT = {
@@ -145,7 +145,7 @@ def _sweep_postgres(database: Database) -> None:
     with database.transaction():
         links = database.execute(_LINKS["postgres"])
     tables = {table for table, _, other in links if other == "otree_participant" or other.endswith("_player")}
-    with closing(connect_postgres(database.address, _PATIENCE_SECONDS)) as connection:
+    with closing(postgres.connect(database.address, _PATIENCE_SECONDS)) as connection:
         connection.autocommit = True
         for table in sorted(
             {*tables, "otree_participant", "otree_participantvarsfromrest", "turnlab_personal"}
