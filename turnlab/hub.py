@@ -15,6 +15,7 @@ from turnlab.engine.views import View
 from turnlab.lab import Address, Lab, NoSuchSession
 from turnlab.limits import SOCKETS_A_SEAT, Allowance
 from turnlab.storage.database import CHECK_SECONDS, DATABASE_ERRORS, cause_of
+from turnlab.uptime.outbox import Outbox, WriteAtOnce
 from turnlab.uptime.timekeeper import Timekeeper
 
 RETRY: View = {"retry": True}
@@ -25,24 +26,6 @@ _encode = json.JSONEncoder(separators=(",", ":")).encode
 logger = logging.getLogger("turnlab")
 
 Letter = tuple[Address, Event, Allowance]
-
-
-class Outbox:
-    """The newest view for one socket. A slow browser misses older views and holds up nobody."""
-
-    def __init__(self, send: Send) -> None:
-        self._send, self._text = send, ""
-        self._filled = asyncio.Event()
-
-    def put(self, text: str) -> None:
-        self._text = text
-        self._filled.set()
-
-    async def run(self) -> None:
-        with suppress(Exception):  # the socket closed, which its reader deals with
-            while await self._filled.wait():
-                self._filled.clear()
-                await self._send({"type": "websocket.send", "text": self._text})
 
 
 class Hub:
@@ -61,13 +44,15 @@ class Hub:
     def start(self) -> None:
         self._tasks = self._tasks or [asyncio.create_task(job()) for job in (self._pump, self._keep_time)]
 
-    async def attend(self, address: Address, stage: int, allowance: Allowance, send: Send) -> None:
+    async def attend(
+        self, address: Address, stage: int, allowance: Allowance, send: Send, write: WriteAtOnce | None = None
+    ) -> None:
         """Serve one accepted socket until it closes."""
         outboxes = self._outboxes.setdefault(address, [])
         if len(outboxes) >= SOCKETS_A_SEAT:
             return await send({"type": "websocket.close", "code": 1008})
         self.start()
-        outbox = Outbox(send)
+        outbox = Outbox(send, write)
         outboxes.append(outbox)
         self._lab.connected[address] = max(stage, self._lab.connected.get(address, 0))
         writer = asyncio.create_task(outbox.run())

@@ -1,6 +1,8 @@
 """Repairs to uvicorn's connections, whichever command started the server."""
 
+import asyncio
 import logging
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -9,10 +11,12 @@ from uvicorn import config
 from uvicorn.protocols.http.h11_impl import H11Protocol
 from uvicorn.protocols.websockets.websockets_impl import WebSocketProtocol
 from websockets.exceptions import ConnectionClosed
+from websockets.frames import OP_TEXT
 
 from turnlab.bridge.cookies import only_ours
 from turnlab.limits import MAX_HEADER_BYTES, MAX_REQUEST_BYTES
 
+_JUST_NOW_SECONDS = 3
 _LONGEST_LINE = 4000  # websockets refuses a longer header, and says nothing
 
 
@@ -58,22 +62,56 @@ class _Socket(WebSocketProtocol):
         self.write_limit = 2**31
         self.ping_interval, self.ping_timeout, self.close_timeout = 5, 10, 1
         self.logger = logging.getLogger("websockets.server")
+        self._heard_at = -math.inf
+        self._next_message: asyncio.Future[None] | None = None
 
     async def process_request(self, path: str, headers: Any) -> Any:
         if path == "/export":
             self.ping_timeout = None  # on a slow line, the ping waits behind the whole file
         return await super().process_request(path, headers)
 
+    async def run_asgi(self) -> None:
+        self.scope["write_at_once"] = self._write_at_once
+        await super().run_asgi()
+
+    def _write_at_once(self, text: str) -> bool:
+        """It spares each view two turns of the event loop."""
+        if ready := self.open and not (self.transport.get_write_buffer_size() or self.transport.is_closing()):
+            self.write_frame_sync(True, OP_TEXT, text.encode())
+        return bool(ready)
+
     async def asgi_receive(self) -> Any:
         """uvicorn drops what came just before the close: after a stall, that is a choice made in time."""
         # A socket that this end has closed, as oTree does without a login, must not be read any further.
         if self.scope["path"] != "/live" or self.closed_event.is_set() or not self.transfer_data_task:
             return await super().asgi_receive()
+        if not self.messages and not self.transfer_data_task.done():
+            # This costs half as much as the waiting in recv.
+            self._next_message = self._pop_message_waiter = self.loop.create_future()
+            try:
+                await self._next_message
+            finally:
+                self._next_message = self._pop_message_waiter = None
         try:
             data = await self.recv()
         except ConnectionClosed as closed:
             return {"type": "websocket.disconnect", "code": closed.code}
+        self._heard_at = self.loop.time()
         return {"type": "websocket.receive", "text" if isinstance(data, str) else "bytes": data}
+
+    async def transfer_data(self) -> None:
+        try:
+            await super().transfer_data()
+        finally:
+            if self._next_message and not self._next_message.done():
+                self._next_message.set_result(None)
+
+    async def ping(self, data: Any = None) -> Any:
+        """A page that has just spoken, and has taken all that it was sent, need not be asked."""
+        if self.loop.time() - self._heard_at > _JUST_NOW_SECONDS or self.transport.get_write_buffer_size():
+            return await super().ping(data)
+        (answered := self.loop.create_future()).set_result(None)
+        return answered
 
     async def close_connection(self) -> None:
         with suppress(OSError):  # the other end was quicker, and websockets has closed ours all the same

@@ -57,6 +57,8 @@ def run(study: Study, project: Path, listener: socket.socket, ready: Callable[[s
     )
     server = _Server(config)
     gc.freeze()  # a full collection of all that was imported would pause play
+    # So does one of a full hall's sockets. With these thresholds, what lives for a round never causes one.
+    gc.set_threshold(10_000, 5, 50)
     server.ready = lambda: ready(seats.solo_path())
     asyncio.run(server.serve(sockets=[listener]))
     with suppress(DBAPIError), database.session_scope():

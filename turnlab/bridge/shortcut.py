@@ -32,7 +32,7 @@ async def serve(scope: Scope, allowance: Allowance, send: Send) -> bool:
     await allowance.receive()  # the request to connect
     if isinstance(seat, tuple):
         await send({"type": "websocket.accept"})
-        await runtime.hub.attend(*seat, allowance, send)
+        await runtime.hub.attend(*seat, allowance, send, scope.get("write_at_once"))
     else:
         await send({"type": "websocket.close"})
     return True
