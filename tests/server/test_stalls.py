@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager
 
 import psutil
 import pytest
-import requests
 
 from tests.server.faults import refusing
 from tests.support.server import turnlab, until
@@ -121,7 +120,7 @@ def test_an_idle_server_keeps_its_database_through_a_restart_of_postgresql(postg
 def test_seats_are_freed_with_nobody_watching_also_after_a_restart(lab):
     sessions = [lab.create(intro_seconds=seconds, grouping="arrival") for seconds in (1, 6)]
     for session in sessions:
-        assert requests.get(session.links[0]).ok
+        assert Tab(lab, session.codes[0]).submit(consent="True").page == "Instructions"
 
     until(lambda: sessions[0].stored("Left"))
     lab.kill()

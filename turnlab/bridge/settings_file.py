@@ -5,7 +5,7 @@ import sys
 import traceback
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from decimal import Decimal
-from importlib import import_module, invalidate_caches
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -27,7 +27,6 @@ def read(project: Path) -> None:
     """Import the project's settings, which oTree then finds as they are. Raises InputError."""
     file = _File(project / "settings.py")
     sys.path.insert(0, str(project))
-    invalidate_caches()
     try:
         settings = import_module("settings")
     except Exception as error:
