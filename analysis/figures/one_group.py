@@ -19,6 +19,7 @@ from analysis.play import CHOSEN_BY
 
 AUTOMATIC = [CHOSEN_BY.index(who) for who in ("timeout", "agent")]
 _MOST_NAMED = 6  # players that get a tick, or a line in the legend
+MOST_LINES = 100  # players; more would only cover each other
 _MOST_VECTOR = 5000  # decisions; beyond this, marks become an image to keep files small
 
 
@@ -103,7 +104,7 @@ def _moving(
 
 
 def _by_player(ax: Axes, rounds: NDArray[np.integer], values: Floats) -> None:
-    looks = zip(values, cycle(style.SERIES), cycle(style.LINES))
+    looks = zip(values[:MOST_LINES], cycle(style.SERIES), cycle(style.LINES))
     for seat, (line, colour, dashes) in enumerate(looks, 1):
         label = f"Player {seat}" if len(values) <= _MOST_NAMED else None
         ax.plot(rounds, line, color=colour, linestyle=dashes, linewidth=1.1, label=label)

@@ -130,5 +130,6 @@ def _by_unit(
             if codes is None:
                 yield own
             else:
-                np.add.at(joined, (slice(None), codes[np.searchsorted(sample.rows, rows[board.groups])]), own)
+                units = codes[np.searchsorted(sample.rows, rows[board.groups])]
+                np.add.at(joined.swapaxes(0, 1), units, own.swapaxes(0, 1))
     yield joined

@@ -9,7 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 import matplotlib as mpl
-from fontTools import subset
+from fontTools import subset  # type: ignore[import-untyped]
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont
 from matplotlib.text import Text

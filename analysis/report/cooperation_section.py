@@ -25,7 +25,7 @@ def cooperation_section(conditions: list[Condition]) -> Section:
     part = f" These are the {len(shown)} largest of {len(conditions):,} conditions." * (
         len(shown) < len(conditions)
     )
-    parts = {
+    parts: dict[str, list[Block]] = {
         "Kinds of ending": list(_endings(shown, header, part)),
         "Offers": list(_offers(shown, header, part)),
         "Other criteria": list(_sensitivity(shown, header, part)),

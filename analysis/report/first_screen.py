@@ -11,6 +11,7 @@ import pandas as pd
 
 from analysis import paper, stats
 from analysis.figures.all_groups import by_onset
+from analysis.figures.style import one_line
 from analysis.measures.conditions import people
 from analysis.measures.frames import group_of_players
 from analysis.measures.results import Measures
@@ -65,7 +66,7 @@ def titles(conditions: list[Condition]) -> tuple[str, str]:
     if (matches := groups["match"].nunique()) > 1:
         times += f"{'up to ' * (groups['match'].value_counts().nunique() > 1)}{matches:,} matches of "
     facts = [
-        f"Game {games[0]}" if len(games) == 1 else counted(len(games), "game"),
+        f"Game {one_line(games[0], 60)}" if len(games) == 1 else counted(len(games), "game"),
         f"{listed(sorted(groups['players'].unique()))} players a group",
         times + rounds_played(groups),
         listed(measures.data.sources, 2),

@@ -20,7 +20,7 @@ from analysis.report.methods_section import first_of, software
 from analysis.wording import counted, listed
 
 METHODS, TABLES = "methods.txt", "tables.tex"
-_MOST_GAMES = 4
+_MOST_GAMES, _MOST_PLAYERS = 4, 8  # whose payoffs fit into a sentence
 
 
 def paper_section(
@@ -99,8 +99,8 @@ def _data(conditions: list[Condition]) -> Iterator[str]:
     if simulated and not every:
         yield f"Of these, {simulated:,} were simulated and kept apart."
     games = list(dict.fromkeys(game for play in measures.data.plays for game in _reached(play)))
-    if len(games) > _MOST_GAMES:
-        yield f"Players chose between two options, under {len(games):,} different payoff tables."
+    if len(games) > _MOST_GAMES or groups["players"].max() > _MOST_PLAYERS:
+        yield f"Players chose between two options, under {counted(len(games), 'payoff table')}."
     else:
         pays = ["{} for the first and {} for the second".format(*_rows(str(game))) for game in games]
         several = f", under {len(games)} payoff tables" * (len(games) > 1)

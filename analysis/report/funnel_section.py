@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -80,7 +81,7 @@ def _bar(label: str, count: int, of: int) -> Bar:
 
 
 def _table(
-    title: str, names: Mapping[str, str], columns: list[tuple[str, Mapping[str, int]]], caption: str
+    title: str, names: Mapping[str, str], columns: Sequence[tuple[str, Mapping[Any, int]]], caption: str
 ) -> Table:
     rows = [
         [name, *(f"{counts[key]:,}\n{percent(counts[key] / counts['arrived'])}" for _, counts in columns)]

@@ -34,7 +34,9 @@ def game_sections(conditions: list[Condition], *, pdf: bool) -> list[Section]:
     sections, alone = [], len(games) == 1
     for number, name in enumerate((game for game in games if game in by_size[:_MOST_GAMES]), 1):
         game = _Game(games[name], "" if alone else f"-{number}", pdf)
-        title = f"Game {number}: {name.partition(':')[0].replace('changing', 'changing payoffs')}"
+        title = (
+            f"Game {number}: {style.one_line(name.partition(':')[0].replace('changing', 'changing payoffs'))}"
+        )
         summary = "The paper's figures, drawn from " + ("these data" if alone else listed(game.names, 2))
         blocks = [*game.opening(), *map(Later, game.parts())]
         sections.append(Section("How play developed" if alone else title, blocks, summary))

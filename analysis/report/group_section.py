@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from analysis import figures
 from analysis.figures import style
 from analysis.figures.all_groups import by_onset
+from analysis.figures.one_group import MOST_LINES
 from analysis.figures.selection import spread
 from analysis.measures.conditions import people, stage_numbers
 from analysis.measures.cooperation import Criterion
@@ -41,6 +42,8 @@ def run_key(groups: pd.DataFrame) -> str:
     key = "Dark is choice 1 and light is choice 2; the green band is the optimal N1."
     if groups[["timeouts", "agent_choices"]].any(axis=None):
         key += " A red bar marks choices by a timeout or an agent."
+    if groups["players"].max() > MOST_LINES:
+        key += f" Only the first {MOST_LINES} players have lines."
     return key + " Payoffs are after charges." * bool(groups["net_charge"].notna().any())
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.figures.style import one_line
 from analysis.measures.frames import group_of_players
 from analysis.report.blocks import Table
 from analysis.report.condition import MEASURE_NAMES, Condition, largest, rounds_played
@@ -39,7 +40,7 @@ def estimates(conditions: list[Condition], whole: Condition | None) -> Iterator[
             *[["Direct / contrarian / random responders", *map(_responders, part)]] * ("S" in measures),
         ]
         if len({c.row["game"] for c in conditions}) > 1:
-            rows.insert(1, ["Game", *(c.row["game"].replace("/", "/\u200b") for c in part)])
+            rows.insert(1, ["Game", *(one_line(c.row["game"], 60).replace("/", "/\u200b") for c in part)])
         # With few conditions there is room for each interval in a column of its own.
         if len(part) <= 3 and any(c.row["units"] > 1 for c in part):
             rows = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from importlib.metadata import PackageNotFoundError, version
 
+from analysis.figures.style import one_line
 from analysis.games import Game, format_number
 from analysis.measures.results import Measures
 from analysis.report.blocks import Block, Bullets, Heading, Section, Table, Text
@@ -83,4 +84,7 @@ def _game(game: Game) -> list[str]:
     payoffs = [", ".join(map(format_number, row)) for row in game.rows]
     counts = [", ".join(map(str, n1)) or MISSING for n1 in (game.equilibria, game.optima)]
     numbers = [*payoffs, *counts, format_number(game.zero)]
-    return [game.name or f"[{game}]", *(text.replace("-", "−") for text in numbers)]
+    return [
+        game.name or one_line(f"[{game}]", 60),
+        *(one_line(text.replace("-", "−"), 200) for text in numbers),
+    ]

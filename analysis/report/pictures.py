@@ -110,5 +110,5 @@ def _png(states: NDArray[np.int8], *, gaps: bool) -> str:
         rows[:, -max(1, rows.shape[1] // 8) :] = 1
         pixels = rows.reshape(pixels.shape)
     with io.BytesIO() as file:
-        imsave(file, pixels, format="png", metadata={"Software": None})
+        imsave(file, pixels, format="png", metadata={"Software": "turnlab"})
         return b64encode(file.getvalue()).decode()

@@ -28,7 +28,7 @@ def group_figures(measures: Measures, groups: Sequence[Watched], model: Fitted) 
     """By file name, which holds the group's line in groups.csv."""
     files = {}
     for group in groups:
-        row = measures.groups.loc[group.row]
+        row = measures.groups.loc[group.row].to_dict()
         facts = [row["condition"]] * (len(measures.treatments) > 1)
         facts += ["simulated"] * (row["played_by"] == "simulated" and "simulated" not in "".join(facts))
         parts = [f"Group {style.one_line(row['group'], 24)}", *(style.one_line(fact, 30) for fact in facts)]
@@ -110,7 +110,7 @@ class _Column:
         reach, index = max(0.22, board.players / 20), board.play.schedule.index(self.rounds)
 
         def y(n1: ArrayLike) -> NDArray[np.float64]:
-            return np.interp(np.asarray(n1, float), [-reach, board.players + reach], _N1[::-1])
+            return np.asarray(np.interp(np.asarray(n1, float), [-reach, board.players + reach], _N1[::-1]))
 
         for n1 in sorted({n1 for game in board.games for n1 in game.optima}):
             optimal = np.array([n1 in game.optima for game in board.games])[index]
