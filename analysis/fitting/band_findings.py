@@ -12,14 +12,16 @@ from analysis.wording import listed, percent
 
 
 def plain_rows(bands: pd.DataFrame) -> pd.DataFrame:
-    """The rows that `plain_comparison` pools: cooperation, or efficiency if all games are too short."""
-    for measure in "cooperation", "efficiency":
-        rows = bands[(bands["measure"] == measure) & (bands["judged"] > 0)]
-        if len(rows):
-            break
+    """The rows that `plain_comparison` pools: cooperation, or efficiency if the games are too short."""
     # Taking turns is the question, so games in which there are none to take do not dilute it.
-    split = rows["optimum"] == "split"
+    split = (rows := _judged(bands))["optimum"] == "split"
     return rows[split] if split.any() else rows
+
+
+def _judged(bands: pd.DataFrame) -> pd.DataFrame:
+    """The few long games among many short ones must not stand for them all."""
+    rows = bands[(bands["measure"] == "cooperation") & (2 * bands["judged"] >= bands["groups"])]
+    return rows if len(rows) else bands[bands["measure"] == "efficiency"]
 
 
 def plain_comparison(bands: pd.DataFrame) -> str:
@@ -34,7 +36,7 @@ def plain_comparison(bands: pd.DataFrame) -> str:
     does, whole = ("takes turns" if rows["optimum"].iloc[0] == "split" else "cooperates"), "groups"
     if measure == "efficiency":
         does, whole = "reaches the optimum", "rounds"
-    if len(rows) < ((bands["measure"] == measure) & (bands["judged"] > 0)).sum():
+    if len(rows) < len(_judged(bands)):
         whole += " where turns pay"
     data = "for people" if set(rows["played_by"]) == {"people"} else "in the data"
     rivals = [model for model in share if model not in ("paper", Helbing.name)]

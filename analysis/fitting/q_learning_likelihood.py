@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import exp, log
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,9 +40,12 @@ class QLearningLikelihood(StepwiseLikelihood):
 
 def _histories(block: Block) -> Histories:
     games = block.schedule.index(len(block.choices))[:, None, None]
-    arrays = block.situations, block.scored, rewards(block.schedule)[games, block.situations]
-    met, scored, paid = (np.array(array.transpose(1, 2, 0), order="C") for array in arrays)
-    return met, scored, paid
+    paid = rewards(block.schedule)[games, block.situations]
+
+    def by_player(array: NDArray[Any]) -> NDArray[Any]:
+        return np.array(array.transpose(1, 2, 0), order="C")
+
+    return by_player(block.situations), by_player(block.scored), by_player(paid)
 
 
 @compiled(allocates=True)

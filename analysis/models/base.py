@@ -68,7 +68,7 @@ class Model:
 
     def next_group_state(self, last: Round) -> Sequence[Sequence[ArrayLike]]:
         """For each state in the last round, the chance of each in the next. By default a state lasts."""
-        return np.eye(len(self.group_states)).tolist()  # type: ignore[no-any-return]
+        return np.eye(len(self.group_states)).tolist()
 
     @classmethod
     def ranges(cls, sizes: Iterable[int]) -> Ranges:

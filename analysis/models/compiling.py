@@ -19,8 +19,7 @@ from analysis.simulation.resources import cores
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
-# Sums may be reordered, so that they can be vectorised. Infinities keep their meaning.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _WORTH_A_THREAD = 20_000  # decisions
 
 
@@ -29,7 +28,7 @@ def compiled(*calling: ModuleType, allocates: bool = False) -> Callable[[Loop], 
 
     A loop that makes no arrays needs no reference counts, which would take most of its time.
     """
-    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True, "_nrt": allocates}
+    options: dict[str, Any] = _OPTIONS | {"nogil": True, "_nrt": allocates}
 
     def decorate(loop: Loop) -> Loop:
         # The name picks the cache's files, and Numba itself notices changes to the loop's own file alone.
@@ -61,5 +60,5 @@ def _made_callable(module: ModuleType) -> int:
     """Returns a checksum of the module's source."""
     for item in vars(module).values():
         if isfunction(item) and item.__module__ == module.__name__:
-            register_jitable(_nrt=False, forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(item)
+            register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(item)
     return crc32(Path(str(getsourcefile(module))).read_bytes())

@@ -149,7 +149,7 @@ def test_the_findings_compare_shares_and_count_no_bands():
             for model, mean in zip(("paper", "helbing", "convention"), means, strict=True)
         ]
         names = "condition measure model judged observed mean within optimum played_by"
-        return pd.DataFrame(rows, columns=names.split())
+        return pd.DataFrame(rows, columns=names.split()).assign(groups=lambda rows: rows["judged"].clip(9))
 
     turns = [
         ("a", "cooperation", 30, 0.5, (0, 0.04, 0.5), "split"),
@@ -162,7 +162,7 @@ def test_the_findings_compare_shares_and_count_no_bands():
     )
     assert "cooperates in 80% of groups, against 90%" in plain_comparison(bands(dilemma))
     short = bands(
-        ("d", "cooperation", 0, np.nan, [np.nan] * 3, "split"),
+        ("d", "cooperation", 1, 1, (0, 0, 0), "split"),
         ("d", "efficiency", 9, 0.6, (0, 0.2, 0.5), "split"),
     )
     assert "reaches the optimum in 20% of rounds, against 60%" in plain_comparison(short)
