@@ -63,11 +63,18 @@ Measured = tuple[Summary, Endings, Offers]
 
 
 def summarise(
-    play: Play, criterion: Criterion = DEFAULT_CRITERION, *, include_automatic: bool = False
+    play: Play,
+    criterion: Criterion = DEFAULT_CRITERION,
+    *,
+    include_automatic: bool = False,
+    among_many: bool = False,
 ) -> Summary:
-    """Players' measures leave out choices by timeouts and agents; a group's describe all that happened."""
-    if _worth_compiling(play):
-        return measure_play(play, criterion)[0]
+    """Players' measures leave out choices by timeouts and agents; a group's describe all that happened.
+
+    A simulation that is one `among_many` is worth the compiled kernel whatever its own size.
+    """
+    if _worth_compiling(play, among_many):
+        return _measure_compiled(play, criterion)[0]
     return Summary.concatenate(
         summary_of(tally(board, criterion), board.rules)
         for board in boards(play, include_automatic=include_automatic)
@@ -75,11 +82,19 @@ def summarise(
 
 
 def measure_play(
-    play: Play, criterion: Criterion = DEFAULT_CRITERION, *, include_automatic: bool = False
+    play: Play,
+    criterion: Criterion = DEFAULT_CRITERION,
+    *,
+    include_automatic: bool = False,
+    among_many: bool = False,
 ) -> Measured:
     """The summary, and with it how each group ended and what it offered."""
-    if not _worth_compiling(play):
-        return measure_plainly(play, criterion, include_automatic=include_automatic)
+    if _worth_compiling(play, among_many):
+        return _measure_compiled(play, criterion)
+    return measure_plainly(play, criterion, include_automatic=include_automatic)
+
+
+def _measure_compiled(play: Play, criterion: Criterion) -> Measured:
     from analysis.measures.bitwise.counting import packed  # Numba is slow to import
 
     size = max(1, _PACKED_AT_ONCE // (play.rounds * play.players))
@@ -139,9 +154,9 @@ def summary_of(tallies: Tallies, rules: Rules) -> Summary:
     )
 
 
-def _worth_compiling(play: Play) -> bool:
+def _worth_compiling(play: Play, among_many: bool) -> bool:
     """Only simulations are this large, and they have usually loaded Numba already."""
-    large = play.simulated and play.choices.size >= _COMPILED_FROM
+    large = play.simulated and (among_many or play.choices.size >= _COMPILED_FROM)
     return large and play.chosen_by is None and play.players <= MOST_PLAYERS_IN_BITS
 
 

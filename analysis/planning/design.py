@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from numbers import Real
 from typing import Any
@@ -29,12 +29,14 @@ MEASURES = (
     "Z",
 )
 _DECISIONS_AT_ONCE = 4_000_000
+_MOST_NAMED = 4  # parameters in a label
 
 
 class Design:
     """A game, a model of its players with that model's parameters, and the pay.
 
-    Parameters of the paper's model that are not given have the paper's values. A participant earns
+    Parameters that are not given have the paper's values, or in `convention` those typical of people.
+    A participant earns
     `rate` for each point, never less than nothing, plus `show_up_fee`.
     """
 
@@ -65,8 +67,9 @@ class Design:
         parts += [self.model.name] * (self.model.name != "helbing")
         parts += [
             f"{name}={value:.3g}" if isinstance(value, Real) else f"{name}={value}"
-            for name, value in values.items()
+            for name, value in list(values.items())[:_MOST_NAMED]
         ]
+        parts += [f"{len(values) - _MOST_NAMED} more"] * (len(values) > _MOST_NAMED)
         self.label = str(label) or ", ".join(parts)
 
     def __repr__(self) -> str:
@@ -101,7 +104,7 @@ def pools(
             groups=min(at_once, size - first), rounds=max(lengths), seed=int(random.integers(2**63))
         )
         for own, rounds in zip(parts, lengths, strict=True):
-            summary = summarise(Play(schedule=play.schedule, choices=play.choices[:, :rounds]), criterion)
+            summary = summarise(replace(play, choices=play.choices[:, :rounds]), criterion, among_many=True)
             by_group = {
                 "cooperation": summary.cooperates,
                 "onset": np.where(summary.cooperates, summary.onset, inf),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import floor
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -39,9 +40,18 @@ class Power(Readable):
 
     def plot(self, ax: Axes) -> Axes:
         """Power against the number of groups, with a line for each length."""
-        from analysis.planning.plot import draw_power
+        from analysis.planning.curves import draw_power  # Matplotlib is slow to import
 
-        return draw_power(ax, self)
+        labels = self.first.label, self.second.label
+        return draw_power(
+            ax,
+            self.table,
+            self.needed,
+            measure=self.measure,
+            designs=labels,
+            target=self.target,
+            level=self.level,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """As `turnlab power --json` prints it. Missing numbers are None."""
@@ -65,20 +75,27 @@ class Power(Readable):
         ]
 
     def _advice(self, needed: pd.DataFrame, short: pd.DataFrame) -> str:
-        goal = f"a power of {percent(self.target)}"
+        goal = f"a power of {100 * self.target:g}%"
         if needed.empty:
             best = short.nlargest(1, "power").to_dict("records")[0]
             return (
                 f"No study of up to {best['groups']:,} groups in each design reaches {goal}; "
-                f"at that size the most is {percent(best['power'])}."
+                f"at that size the most is {_power(best['power'])}."
             )
         row = needed.nsmallest(1, "cost").to_dict("records")[0]
+        # Groups are whole, so a curve has teeth, and a small study can be above the target by luck.
+        lucky = self.table[(self.table["power"] >= self.target) & (self.table["cost"] < row["cost"])]
+        teeth = "".join(
+            f" {study['groups']:,} groups and {study['rounds']:,} rounds reach it too, but a larger study of "
+            "that length falls short again."
+            for study in lucky.nsmallest(1, "cost").to_dict("records")
+        )
         return (
-            f"The cheapest study with {goal} has {row['groups']:,} groups in each design and "
-            f"{row['rounds']:,} rounds: {row['participants']:,} participants, "
-            f"who earn {decimal(row['cost'])} in all."
+            f"The cheapest study {'that keeps' if teeth else 'with'} {goal} has {row['groups']:,} groups "
+            f"in each design and {row['rounds']:,} rounds: {row['participants']:,} participants, "
+            f"who earn {decimal(row['cost'])} in all.{teeth}"
         ) + (
-            f" With Fisher's exact test, which the report uses, its power is {percent(row['power_fisher'])}."
+            f" With Fisher's exact test, which the report uses, its power is {_power(row['power_fisher'])}."
             if "power_fisher" in row
             else ""
         )
@@ -105,13 +122,18 @@ class Power(Readable):
         )
 
 
+def _power(share: float) -> str:
+    """Rounded down, so that a study that falls short of the target never seems to reach it."""
+    return f"{floor(share * 1000 + 1e-9) / 10:.1f}%"
+
+
 def _studies(rows: pd.DataFrame) -> pd.DataFrame:
     columns = {
         "Rounds": rows["rounds"].map("{:,}".format),
         "Groups each": rows["groups"].map("{:,}".format),
-        "Power": rows["power"].map(percent),
+        "Power": rows["power"].map(_power),
         "95% interval": rows["low"].map(percent) + " to " + rows["high"].map(percent),
-        **({"Fisher": rows["power_fisher"].map(percent)} if "power_fisher" in rows else {}),
+        **({"Fisher": rows["power_fisher"].map(_power)} if "power_fisher" in rows else {}),
         "False alarms": rows["false_alarms"].map("{:.1%}".format),
         "Participants": rows["participants"].map("{:,}".format),
         "Cost": rows["cost"].map(decimal),

@@ -12,7 +12,7 @@ from scipy import stats
 from analysis.errors import InputError, whole_number
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion, check_criterion
 from analysis.models.base import Floats
-from analysis.planning import testing
+from analysis.planning import arm_tests
 from analysis.planning.design import MEASURES, Design, Pool, pools
 from analysis.planning.results import Power
 from analysis.schedule import GameLike
@@ -113,7 +113,7 @@ def _rates(
 ) -> dict[str, float]:
     """How often the test rejects: between the designs, and between two arms that are both the first."""
     one, other, twin = (random.choice(pool, (studies, size)) for pool in (first, second, first))
-    test = testing.log_rank if measure == "onset" else testing.rank_sum
+    test = arm_tests.log_rank if measure == "onset" else arm_tests.rank_sum
     found, low, high = share(int((test(one, other) < level).sum()), studies)
     # The pools' own difference is off by chance, which moves the test statistic by this much.
     slip = Z * np.sqrt(size / len(first)) * stats.norm.pdf(stats.norm.ppf(found))
@@ -124,5 +124,5 @@ def _rates(
         "false_alarms": float((test(one, twin) < level).mean()),
     }
     if measure == "cooperation":
-        rates["power_fisher"] = float((testing.fisher(one, other) < level).mean())
+        rates["power_fisher"] = float((arm_tests.fisher(one, other) < level).mean())
     return rates

@@ -50,7 +50,7 @@ def write_decisions(batch: Batch, path: Path, criterion: Criterion, *, progress:
         file.write(header)
         for first in range(0, batch.groups, batch.chunk):
             chunk = play(batch.part(first, batch.chunk))
-            measured.append(columns_of(measure_play(chunk, criterion)))
+            measured.append(columns_of(measure_play(chunk, criterion, among_many=batch.groups > batch.chunk)))
             for group, (choices, n1) in enumerate(zip(chunk.choices, chunk.n1(), strict=True), first + 1):
                 file.write(str(group).join(["", *(places + endings[n1[:, None], games, choices - 1]).flat]))
                 advance(1)

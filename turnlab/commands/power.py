@@ -24,30 +24,36 @@ def power(
         list[str] | None,
         typer.Option(
             metavar=_SETTINGS,
-            help="The first design's parameters, as in nu1=0.1,memory=2; by default the paper's. "
-            "model=NAME chooses a rival.",
+            help="The first design's parameters, as in nu1=0.1,memory=2. By default they are the paper's. "
+            "model=NAME chooses another model, such as convention.",
         ),
     ] = None,
     second: Annotated[
-        list[str] | None, typer.Option(metavar=_SETTINGS, help="The same for the second.")
+        list[str] | None,
+        typer.Option(metavar=_SETTINGS, help="The second design's parameters, written in the same way."),
     ] = None,
     measure: Annotated[
         str,
         typer.Option(
-            help="cooperation, onset, efficiency, fairness, mean_payoff, late_payoff, change_rate, S or Z."
+            help="The measure to compare: cooperation, onset, efficiency, fairness, mean_payoff, "
+            "late_payoff, change_rate, S or Z."
         ),
     ] = "cooperation",
     groups: Annotated[
-        list[str] | None, typer.Option(metavar="N,...", help="Groups in each design. Default: 4 up to 200.")
+        list[str] | None,
+        typer.Option(
+            metavar="N,...", help="The numbers of groups in each design to try. By default, 4 up to 200."
+        ),
     ] = None,
     rounds: Annotated[
-        list[str] | None, typer.Option(metavar="N,...", help="Lengths of the game. Default: 100,200,300.")
+        list[str] | None,
+        typer.Option(metavar="N,...", help="The lengths of the game to try. By default, 100,200,300."),
     ] = None,
     level: Annotated[float, typer.Option(help="The test's significance level.")] = 0.05,
-    target: Annotated[float, typer.Option(help="The power wanted.")] = 0.8,
-    rate: Annotated[float, typer.Option(help="Money for each point.")] = 0.0001,
-    show_up_fee: Annotated[float, typer.Option(help="Money for coming.")] = 5.0,
-    studies: Annotated[int, typer.Option(help="Simulated studies of each size.")] = 2000,
+    target: Annotated[float, typer.Option(help="The power that the study should have.")] = 0.8,
+    rate: Annotated[float, typer.Option(help="The money that a point is worth.")] = 0.0001,
+    show_up_fee: Annotated[float, typer.Option(help="The money that everyone gets for coming.")] = 5.0,
+    studies: Annotated[int, typer.Option(help="How many studies of each size are simulated.")] = 2000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same result.")] = 0,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the plot, as .png, .svg or .pdf.")
@@ -101,9 +107,9 @@ def power(
         )
     typer.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else repr(result))
     if out:
-        from analysis.planning.plot import save_power
+        from analysis.planning.curves import save_power
 
-        save_power(result, out)
+        save_power(result.plot, out)
         typer.echo(f"Wrote {out}", err=True)
 
 

@@ -37,20 +37,23 @@ def simulate(
     measures: Annotated[
         Path | None, typer.Option(help="Write each group's measures to this CSV file.")
     ] = None,
-    nu0: Annotated[str, typer.Option(help="Least chance of a random flip.", rich_help_panel=_MODEL)] = "0",
+    nu0: Annotated[
+        str, typer.Option(help="The least chance of a random flip.", rich_help_panel=_MODEL)
+    ] = "0",
     nu1: Annotated[
-        str, typer.Option(help="Its chance at the worst average payoff.", rich_help_panel=_MODEL)
+        str,
+        typer.Option(help="The chance of a random flip at the worst average payoff.", rich_help_panel=_MODEL),
     ] = "0.25",
     q: Annotated[
-        str, typer.Option(help="Chance of flipping a response that fell short.", rich_help_panel=_MODEL)
+        str, typer.Option(help="The chance of flipping a response that fell short.", rich_help_panel=_MODEL)
     ] = "1",
     memory: Annotated[
-        str, typer.Option(help="Rounds that the aspiration averages over.", rich_help_panel=_MODEL)
+        str, typer.Option(help="The rounds that the aspiration averages over.", rich_help_panel=_MODEL)
     ] = "2",
     start: Annotated[
         str | None,
         typer.Option(
-            help="First choice and every first response, 1 or 2. By default, as in the paper.",
+            help="The first choice and every first response, 1 or 2. By default they follow the paper.",
             rich_help_panel=_MODEL,
         ),
     ] = None,

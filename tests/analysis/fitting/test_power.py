@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,7 @@ from scipy import stats
 import analysis
 from analysis import Design, InputError
 from analysis.measures.units import compare_waits
-from analysis.planning import testing
+from analysis.planning import arm_tests
 
 RANDOM = np.random.default_rng(0)
 
@@ -14,7 +16,7 @@ RANDOM = np.random.default_rng(0)
 def test_the_rank_sum_test_is_scipys():
     first, second = RANDOM.choice([0, 1, 2, 2.5, np.nan], (2, 20, 15))
     expected = stats.mannwhitneyu(first, second, False, axis=1, method="asymptotic", nan_policy="omit").pvalue
-    assert testing.rank_sum(first, second) == pytest.approx(expected)
+    assert arm_tests.rank_sum(first, second) == pytest.approx(expected)
 
 
 def test_the_log_rank_test_is_the_reports():
@@ -22,16 +24,16 @@ def test_the_log_rank_test_is_the_reports():
     rows, side = pd.DataFrame({"unit": [None] * 24}), np.arange(24) >= 12
     studies = np.hstack([first, second])
     expected = [compare_waits(rows, side, np.minimum(row, 99), np.isfinite(row)).p for row in studies]
-    assert testing.log_rank(first, second) == pytest.approx(expected)
+    assert arm_tests.log_rank(first, second) == pytest.approx(expected)
 
 
 def test_fishers_test_is_scipys():
     first, second = RANDOM.random((2, 20, 9)) < np.array([0.3, 0.6])[:, None, None]
     tables = [[[a, 9 - a], [b, 9 - b]] for a, b in zip(first.sum(1), second.sum(1), strict=True)]
-    assert testing.fisher(first, second) == pytest.approx([stats.fisher_exact(t).pvalue for t in tables])
+    assert arm_tests.fisher(first, second) == pytest.approx([stats.fisher_exact(t).pvalue for t in tables])
 
 
-@pytest.mark.parametrize("test", [testing.rank_sum, testing.log_rank])
+@pytest.mark.parametrize("test", [arm_tests.rank_sum, arm_tests.log_rank])
 def test_no_variation_is_no_evidence(test):
     assert test(np.full((1, 4), np.inf), np.full((1, 4), np.inf)) == 1
 
@@ -91,3 +93,20 @@ def test_bad_plans_are_refused(options, message):
 def test_bad_designs_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         Design("route_choice_2", **options)
+
+
+def test_no_cheaper_study_seems_to_reach_the_target_unremarked():
+    plan = analysis.power("route_choice_2", "pd_simultaneous", groups=[4, 5, 6], rounds=30, studies=100)
+
+    def told(*powers):
+        return " ".join(repr(replace(plan, table=plan.table.assign(power=powers))).split())
+
+    assert "has 6 groups" in told(0.5, 0.7995, 0.9) and " 5 79.9% " in told(0.5, 0.7995, 0.9)
+    assert "4 groups and 30 rounds reach it too" in told(0.81, 0.79, 0.9)
+
+
+def test_a_study_is_planned_with_agents_that_take_turns_as_people_do():
+    ready, unready = (Design("route_choice_2", model="convention", ready=share) for share in (0.9, 0.1))
+    plan = analysis.power(ready, unready, groups=20, rounds=40, studies=200)
+    assert plan.designs["value"][0] > plan.designs["value"][1] + 0.3
+    assert plan.table["power"][0] > 0.8
