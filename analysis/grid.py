@@ -44,11 +44,17 @@ class Grid:
 def grid_of(schedule: Schedule) -> Grid:
     """Exact if the payoffs lie on a grid of at most 10¹² steps; otherwise rounded to such a grid."""
     payoffs = [payoff for game in schedule.games for row in game.rows for payoff in row]
-    lowest = min(payoffs)
-    width = max(payoffs) - lowest or Fraction(1)
-    shares = [(payoff - lowest) / width for payoff in payoffs]
-    top = min(lcm(*(share.denominator for share in shares)), _FINEST)
-    whole = [round(share * top) for share in shares]
+    # Whole numbers of a common part are far quicker than fractions, with a new game in every round.
+    parts = lcm(*{payoff.denominator for payoff in payoffs})
+    scaled = [payoff.numerator * (parts // payoff.denominator) for payoff in payoffs]
+    least = min(scaled)
+    reach = max(scaled) - least or parts
+    lowest, width = Fraction(least, parts), Fraction(reach, parts)
+    top = reach // gcd(reach, *(payoff - least for payoff in scaled))
+    if top <= _FINEST:
+        whole = [(payoff - least) * top // reach for payoff in scaled]
+    else:
+        top, whole = _FINEST, [round(Fraction(payoff - least, reach) * _FINEST) for payoff in scaled]
     common = gcd(top, *whole)
 
     players = schedule.players

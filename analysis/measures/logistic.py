@@ -48,6 +48,14 @@ def fit_logistic(episodes: ArrayLike) -> Logistic | None:
     observed, share = observed[kept], share[kept]
     inner = np.clip(share, 0.01, 0.99)
     start = np.polyfit(observed, np.log(inner / (1 - inner)), 1)
-    fit = least_squares(lambda line: expit(line[0] * observed + line[1]) - share, start)
+
+    def misses(line: Floats) -> Floats:
+        return np.asarray(expit(line[0] * observed + line[1]) - share)
+
+    def slopes(line: Floats) -> Floats:
+        curve = misses(line) + share
+        return np.column_stack([observed, np.ones(len(observed))]) * (curve * (1 - curve))[:, None]
+
+    fit = least_squares(misses, start, slopes, method="lm")
     slope, intercept = fit.x
     return Logistic(float(np.exp(-intercept)), float(slope)) if fit.success and intercept > -700 else None

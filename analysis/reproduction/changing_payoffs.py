@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import cache
+from itertools import starmap
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +12,7 @@ from analysis import stats
 from analysis.figures import style
 from analysis.games import Game
 from analysis.paper import PAIR_GAME, ROUNDS
-from analysis.report.page import Bullets, Chart, Section, Text
+from analysis.report.blocks import Bullets, Chart, Section, Text
 from analysis.reproduction.runner import Runner, share_of
 from analysis.schedule import Schedule
 from analysis.wording import percent
@@ -24,12 +27,15 @@ def outcomes(runner: Runner) -> pd.DataFrame:
     """A row for each kind and size of change, with the share of pairs that take turns."""
     groups, paths = runner.sizes.groups // 5, runner.sizes.paths
     random = np.random.default_rng([runner.seed, 1])
+    shifted = cache(lambda x, y: Game([x, 300 + x], [y - 100, y - 200]))
     rows = []
     for reach in _NOISE:
         shifts = random.integers(-reach, reach, (paths, ROUNDS, 2), endpoint=True).tolist()
-        schedules = [[Game([x, 300 + x], [y - 100, y - 200]) for x, y in path] for path in shifts]
+        schedules = [list(starmap(shifted, path)) for path in shifts]
         # Pairs that share a path of payoffs are dependent, so the interval is over paths.
-        shares = [share_of(table).value for table in runner.measure(schedules, groups // paths)]
+        shares = [
+            runner.share_taking_turns(games, groups // paths, optimum_of=PAIR_GAME) for games in schedules
+        ]
         rows.append(("Noise", reach, *stats.mean(shares, within=(0, 1))))
     for name, other in _OTHER_GAMES.items():
         tables = runner.measure(

@@ -11,9 +11,9 @@ import pandas as pd
 
 from analysis import paper, stats
 from analysis.measures.logistic import fit_logistic
-from analysis.report.page import Block, Bullets, Heading, Section, Table, Text
-from analysis.reproduction.model import PAPERS_FIT, Runs
+from analysis.report.blocks import Block, Bullets, Heading, Section, Table, Text
 from analysis.reproduction.runner import Runner, share_of, with_interval
+from analysis.reproduction.simulations import PAPERS_FIT, Runs
 from analysis.reproduction.theory import STAGES
 from analysis.simulation.measuring import estimates
 from analysis.stats import Estimate
@@ -22,13 +22,15 @@ from analysis.wording import MISSING, decimal
 
 _BIN = 10  # points; the width of the bins in which a peak is sought
 _RARELY, _MOSTLY, _NEARLY, _CLOSE = 0.15, 0.5, 0.8, 0.05
+_LEAD = 0.05
 _RULES = (
     "A number of the paper's agrees if it lies in the interval or equals ours to two decimals, is close "
     f"within {_CLOSE:.0%}, and otherwise differs. A share of its people agrees if ours lies in that share's "
     f"own interval. A peak is the centre of the fullest bin of {_BIN} points; it is only close if the "
     f"paper's is one of several bins that are {_NEARLY:.0%} as full. We "
     f"read “rarely” as under {_RARELY:.0%}, “emerges” and “prevails” as over {_MOSTLY:.0%}, and "
-    "“breakdowns” as less than half the share that the paper's parameters give."
+    "“breakdowns” as less than half the share that the paper's parameters give. “A good indicator” is a "
+    f"lead in Z of over {_LEAD}."
 )
 
 
@@ -41,8 +43,13 @@ class Finding(NamedTuple):
     remark: str = ""
 
 
-def findings(runner: Runner, runs: Runs) -> list[Finding]:
-    return [*_pairs(runs), *_logistic(runner, runs), *_other_games(runner, runs), *_variants(runner, runs)]
+def findings_of_pairs(runner: Runner, runs: Runs) -> list[Finding]:
+    return [*_pairs(runs), *_z_effect(runs), *_logistic(runner, runs)]
+
+
+def further_findings(runner: Runner, runs: Runs) -> list[Finding]:
+    """These simulate more groups."""
+    return [*_other_games(runner, runs), *_variants(runner, runs)]
 
 
 def as_table(found: list[Finding]) -> pd.DataFrame:
@@ -109,6 +116,23 @@ def _pairs(runs: Runs) -> Iterator[Finding]:
         remark = f"It is a plateau from {decimal(low, 0)} to {decimal(high, 0)}, not a peak." * (low < high)
         yield Finding(figure, f"near {said_peak}", Estimate(float(bins.index[0])), verdict, 0, remark)
         yield Finding(f"Mean payoff in rounds {rounds}", "", found[f"{period}_payoff"], "", 1)
+
+
+def _z_effect(runs: Runs) -> Iterator[Finding]:
+    test = runs.pairs.predictors.set_index("measure").loc["Z"].to_dict()
+    plain = Estimate(test["difference"], test["low"], test["high"])
+    matched = Estimate(test["matched"], test["matched_low"], test["matched_high"])
+    shown = matched.low > _LEAD
+    remark = (
+        f"The paper's model {'shows' if shown else 'does not show'} the Z effect that the paper found in "
+        f"people. Over the same early rounds, a pair that begins to take turns leads the pairs still waiting "
+        f"by {decimal(matched.value, 3)} in Z. Measured up to the onset, as in the paper, the lead is "
+        f"{decimal(plain.value, 3)}, which includes the effect of ending the count there. These agents are "
+        "all alike, so whatever sets people apart is missing from them."
+    )
+    figure = "Z effect: lead in Z of pairs that come to take turns"
+    yield Finding(figure, "people: a good indicator", matched, _holds(shown), remark=remark)
+    yield Finding("The same, with Z counted up to the onset", "", plain, "")
 
 
 def _logistic(runner: Runner, runs: Runs) -> Iterator[Finding]:

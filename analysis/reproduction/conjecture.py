@@ -10,9 +10,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
+from analysis.measures.cooperation import KINDS
 from analysis.paper import ROUNDS
 from analysis.parameters import Start
-from analysis.report.page import Bullets, Chart, Section, Table, Text
+from analysis.report.blocks import Bullets, Chart, Section, Table, Text
 from analysis.reproduction.plane import REACH, draw_plane, game_at
 from analysis.reproduction.runner import Runner, with_interval
 from analysis.stats import Estimate, share
@@ -35,13 +36,13 @@ def outcome_map(runner: Runner) -> pd.DataFrame:
         for (p12, p21), game in zip(points, games, strict=True)
     ]
     looks = {
-        ROUNDS: runner.measure(games, groups),
-        _LONGER: runner.measure(games, groups // 4, _LONGER, start=Start(2)),
+        ROUNDS: runner.columns(games, groups),
+        _LONGER: runner.columns(games, groups // 4, _LONGER, start=Start(2)),
     }
     return pd.DataFrame(
         place
-        | {"rounds": rounds, "groups": len(result)}
-        | {kind: int((result["cooperation"] == kind).sum()) for kind in _KINDS}
+        | {"rounds": rounds, "groups": len(result["onset"])}
+        | {kind: int((result["cooperation"] == KINDS.index(kind)).sum()) for kind in _KINDS}
         | {name: result[name].mean() for name in ("efficiency", "fairness")}
         for rounds, results in looks.items()
         for place, result in zip(places, results, strict=True)

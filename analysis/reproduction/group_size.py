@@ -9,7 +9,7 @@ from analysis import stats
 from analysis.figures import style
 from analysis.games import Game
 from analysis.paper import PAIR_GAME, ROUNDS
-from analysis.report.page import Chart, Section, Table, Text
+from analysis.report.blocks import Chart, Section, Table, Text
 from analysis.reproduction.runner import Runner, with_interval
 from analysis.stats import median
 from analysis.theory.episodes import time_to_episode

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import os
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from analysis.errors import whole_number
 from analysis.figures.style import styled
+from analysis.report.blocks import Section
 from analysis.report.page import write_page
-from analysis.reproduction import changing_payoffs, comparison, conjecture, group_size, model, theory
+from analysis.report.worker import Worker
+from analysis.reproduction import changing_payoffs, comparison, conjecture, group_size, simulations, theory
 from analysis.reproduction.runner import FULL, QUICK, Runner
 from analysis.saving import make_folder, write_csv
 from analysis.simulation.progress import progress_bar
@@ -40,24 +44,27 @@ def reproduce(
     """
     runner = Runner(whole_number("seed", seed, 0), QUICK if quick else FULL)
     folder = make_folder(out)
-    with styled(), progress_bar("Reproducing", 5, progress) as advance:
-        runs = model.Runs.of(runner)
-        findings = comparison.findings(runner, runs)
+    # A quick run would be over before another process had started.
+    with (
+        Worker(None if quick else __name__) as worker,
+        styled(),
+        progress_bar("Reproducing", 4, progress) as advance,
+    ):
+        runs = simulations.Runs.of(runner)
+        further = comparison.further_findings(runner, runs)
+        worker.offer(task := partial(_past_the_paper, copy(runner)))
         advance(1)
-        sections = [comparison.section(findings), theory.section(), model.section(runs)]
-        tables = {"comparison": comparison.as_table(findings)}
+        findings = [*comparison.findings_of_pairs(runner, runs), *further]
         advance(1)
-        for name, study, section in (
-            ("outcome_map", conjecture.outcome_map, conjecture.section),
-            ("group_size", group_size.onsets, group_size.section),
-            ("changing_payoffs", changing_payoffs.outcomes, changing_payoffs.section),
-        ):
-            tables[name] = study(runner)
-            sections.append(section(tables[name]))
-            advance(1)
+        sections = [comparison.section(findings), theory.section(), simulations.section(runs)]
+        advance(1)
+        studies, later_sections, decisions = worker.results()[task]
+        sections += later_sections
+        tables = {"comparison": comparison.as_table(findings), **studies}
+        advance(1)
         subtitle = (
             "Helbing, Schönhof, Stark & Hołyst (2005), Advances in Complex Systems 8(1), 87–116. All play "
-            f"here is simulated: {runner.decisions:,} decisions from seed {seed}, with "
+            f"here is simulated: {decisions:,} decisions from seed {seed}, with "
             f"{runner.sizes.groups:,} groups for each of the paper's games."
         ) + " This is a quick run with small samples." * quick
         page = folder / "report.html"
@@ -65,3 +72,17 @@ def reproduce(
         for name, table in tables.items():
             write_csv(table, folder / f"{name}.csv")
     return Reproduction(page=page, **tables)
+
+
+def _past_the_paper(runner: Runner) -> tuple[dict[str, pd.DataFrame], list[Section], int]:
+    """The three studies' tables and sections, and all the decisions that `runner` has made by their end."""
+    tables, sections = {}, []
+    with styled():
+        for name, study, section in (
+            ("outcome_map", conjecture.outcome_map, conjecture.section),
+            ("group_size", group_size.onsets, group_size.section),
+            ("changing_payoffs", changing_payoffs.outcomes, changing_payoffs.section),
+        ):
+            tables[name] = study(runner)
+            sections.append(section(tables[name]))
+    return tables, sections, runner.decisions

@@ -8,13 +8,17 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.measures.cooperation import DEFAULT_CRITERION
+from analysis.measures.board import rules_of
+from analysis.measures.cooperation import ALTERNATING, DEFAULT_CRITERION
+from analysis.measures.frames import Columns
+from analysis.measures.summary import measure_bits
 from analysis.paper import ROUNDS
 from analysis.parameters import Parameters, Start
 from analysis.play import Play
-from analysis.schedule import GameLike
+from analysis.schedule import GameLike, Schedule
 from analysis.simulation.batch import Batch
-from analysis.simulation.measuring import measure_batches
+from analysis.simulation.compiled import play_as_bits
+from analysis.simulation.measuring import measure_batches, measure_chunk
 from analysis.simulation.resources import cores
 from analysis.simulation.run import play
 from analysis.stats import Estimate, share
@@ -49,17 +53,24 @@ class Runner:
         return play(self._batch(game, groups, ROUNDS, Parameters(), None), threads=cores())
 
     def measure(
-        self,
-        games: Iterable[GameLike],
-        groups: int,
-        rounds: int = ROUNDS,
-        *,
-        start: Start | None = None,
-        **parameters: ArrayLike,
+        self, games: Iterable[GameLike], groups: int, rounds: int = ROUNDS, **parameters: ArrayLike
     ) -> list[pd.DataFrame]:
         """For each game, a row for each group."""
-        batches = [self._batch(game, groups, rounds, Parameters(**parameters), start) for game in games]
+        batches = [self._batch(game, groups, rounds, Parameters(**parameters), None) for game in games]
         return list(measure_batches(batches, DEFAULT_CRITERION, None, progress=False))
+
+    def columns(
+        self, games: Iterable[GameLike], groups: int, rounds: int = ROUNDS, *, start: Start | None = None
+    ) -> list[Columns]:
+        """The same as plain arrays, for batches so small that a table would be most of the work."""
+        batches = (self._batch(game, groups, rounds, Parameters(), start) for game in games)
+        return [measure_chunk(batch, DEFAULT_CRITERION) for batch in batches]
+
+    def share_taking_turns(self, game: GameLike, groups: int, *, optimum_of: GameLike) -> float:
+        """For payoffs that change in every round but keep their optimum, which is all that decides it."""
+        rules = rules_of(Schedule.parse(optimum_of), ROUNDS)
+        twos = play_as_bits(self._batch(game, groups, ROUNDS, Parameters(), None))
+        return float((measure_bits(twos, rules, DEFAULT_CRITERION)[0].kind == ALTERNATING).mean())
 
     def _batch(
         self, game: GameLike, groups: int, rounds: int, parameters: Parameters, start: Start | None

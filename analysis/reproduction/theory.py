@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from analysis.figures import style
 from analysis.games import NAMED_GAMES, Game
 from analysis.paper import PAIR_GAME
-from analysis.report.page import Chart, Section, Table
+from analysis.report.blocks import Chart, Section, Table
 from analysis.reproduction.plane import P11, P22, REACH, draw_plane, game_at
 from analysis.theory.description import describe_game
 from analysis.theory.ordinal import classify

@@ -80,7 +80,7 @@ def measure_batches(
             executor = ThreadPoolExecutor(cores())
             stack.callback(executor.shutdown, cancel_futures=True)
         advance = stack.enter_context(progress_bar("Simulating", sum(b.groups for b in batches), progress))
-        results = executor.map(_measure, tasks, [criterion] * len(tasks))
+        results = executor.map(measure_chunk, tasks, [criterion] * len(tasks))
         for of_batch in chunks:
             parts = []
             for chunk, columns in zip(of_batch, results, strict=False):
@@ -121,7 +121,7 @@ def as_table(parts: list[Columns]) -> pd.DataFrame:
     return pd.DataFrame({"group": np.arange(len(values)) + 1, **table}, copy=False)
 
 
-def _measure(batch: Batch, criterion: Criterion) -> Columns:
+def measure_chunk(batch: Batch, criterion: Criterion) -> Columns:
     if batch.players > MOST_PLAYERS_IN_BITS:
         return columns_of(measure_plainly(play(batch), criterion))
     from analysis.simulation.compiled import play_as_bits  # Numba is slow to import

@@ -20,4 +20,5 @@ def reproduce(
     print(f"{(verdicts == 'agrees').sum()} of {(verdicts != '').sum()} figures agree with the paper.")
     for row in table[verdicts.isin(["close", "differs"])].itertuples():
         print(f"  {row.figure}: {row.value:.3g} here, {row.paper} there ({row.verdict})")
+    print(table.loc[table["figure"].str.startswith("Z effect"), "remark"].iloc[0].partition(". ")[0] + ".")
     print(f"Page: {result.page}")

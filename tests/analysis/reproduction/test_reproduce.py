@@ -79,3 +79,9 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
     (tmp_path / "taken").touch()
     with pytest.raises(InputError, match="is a file"):
         reproduce(tmp_path / "taken")
+
+
+def test_it_says_whether_the_model_shows_the_z_effect(folder):
+    table = pd.read_csv(folder / "comparison.csv", index_col="figure")
+    effect = table.loc["Z effect: lead in Z of pairs that come to take turns"]
+    assert effect["verdict"] == "differs" and "does not show the Z effect" in effect["remark"]

@@ -11,7 +11,7 @@ from analysis.figures import style
 from analysis.figures.panels import run_figure
 from analysis.measures.logistic import Logistic
 from analysis.measures.results import Measures, measure
-from analysis.report.page import Block, Chart, Note, Section
+from analysis.report.blocks import Block, Chart, Note, Section
 from analysis.reproduction.runner import Runner
 from analysis.wording import counted, percent
 
