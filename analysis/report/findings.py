@@ -9,7 +9,7 @@ from analysis.measures.treatments import judged
 from analysis.report import ending_sentences, sentences
 from analysis.report.blocks import Tiles
 from analysis.report.condition import Condition, largest, main_conditions, rounds_played
-from analysis.report.sentences import LEVEL, contrast
+from analysis.report.sentences import LEVEL, contrast, too_few_units
 from analysis.wording import counted, listed, p_clause, percent
 
 Finding = tuple[str, str]
@@ -154,6 +154,8 @@ def _differences(conditions: list[Condition]) -> Iterator[str]:
     correction = f"Holm's correction for {counted(len(tests), 'test')}"
     if clear.empty:
         yield f"No difference between conditions is significant at the 5% level after {correction}."
+        if too_few_units(tests, conditions):
+            yield "With so few independent groups or sessions, hardly any could be."
         yield "That does not show them to be equal: see the intervals."
         return
     pairs = list(clear.groupby(["first", "second"], sort=False))

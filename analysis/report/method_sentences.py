@@ -29,7 +29,7 @@ def statistics_method(conditions: list[Condition]) -> str:
     """For a methods paragraph: the unit, and the intervals and tests that were really made."""
     measures, unit = conditions[0].measures, unit_noun(conditions)
     sentences = [
-        f"The {unit} was the independent unit" + ", since people met again" * (unit != "group") + "."
+        f"The {unit} was the independent unit" + ", since groups could share people" * (unit != "group") + "."
     ]
     intervals = [
         name

@@ -5,7 +5,7 @@ from __future__ import annotations
 from analysis.measures.comparisons import lone_sessions
 from analysis.measures.endings import ENDINGS, UNANIMOUS
 from analysis.report.condition import Condition, main_conditions
-from analysis.report.sentences import LEVEL, contrast
+from analysis.report.sentences import LEVEL, contrast, too_few_units
 from analysis.wording import counted, percent
 
 
@@ -60,6 +60,8 @@ def answer_treatments(conditions: list[Condition]) -> str:
 
     clear = tests[tests["p_holm"] < LEVEL]
     lone = lone_sessions(measures.groups, tests if clear.empty else clear)
+    if clear.empty and too_few_units(tests, conditions):
+        return f"There were too few independent groups or sessions to tell.{_range(list(main.values()))}"
     if clear.empty:
         few = " A treatment rests on one session." * bool(lone)
         return f"No difference is clear, which does not show that they are equal.{few}"

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from math import isnan
+from math import comb, isnan
 
 import numpy as np
+import pandas as pd
 
 from analysis.games import format_number
-from analysis.measures.treatments import ratio_of, values_of
+from analysis.measures.treatments import ratio_of, sample_of, values_of
 from analysis.report.condition import MEASURE_NAMES, Condition
 from analysis.wording import counted, decimal, listed, p_clause, percent
 
@@ -53,20 +54,24 @@ def choices(condition: Condition) -> str:
 
 
 def across_matches(condition: Condition) -> str:
-    table = condition.own(condition.measures.matches)
-    if table.empty:
+    if condition.own(condition.measures.matches).empty:
         return ""
-    # The last matches may be those of the one session that went on longest.
-    table = table[2 * table["groups"] >= table["groups"].max()]
-    first, last = table.iloc[0], table.iloc[-1]
+    # Units may have played different numbers of matches, and each should be at both ends.
+    rows = condition.averaged.dropna(subset="match")
+    by_unit = rows.groupby("unit", dropna=False)["match"]
     measure = "share_one" if condition.short and condition.has("share_one") else "efficiency"
-    name, shares = _measure_name(measure), [first[measure], last[measure]]
-    if measure == "share_one" and condition.cooperative_choice:
-        name = "the share of cooperative choices"
-        shares = [1 - share if condition.cooperative_choice == 2 else share for share in shares]
-    text = f"{name[0].upper()}{name[1:]} was {percent(shares[0])} in match {first['match']}"
-    text += f" and {percent(shares[1])} in match {last['match']}" * (len(table) > 1)
-    tests = condition.own(condition.measures.trends).dropna(subset="p")
+    cooperative = measure == "share_one" and condition.cooperative_choice
+    ends = []
+    for end, name in ("min", "people's first match"), ("max", "their last"):
+        own = rows[rows["match"] == by_unit.transform(end)]
+        share = sample_of(own, measure, condition.measures.criterion).value
+        when = f"match {own['match'].iloc[0]}" if own["match"].nunique() == 1 else name
+        ends.append(f"{percent(1 - share if cooperative == 2 else share)} in {when}")
+    name = "the share of cooperative choices" if cooperative else _measure_name(measure)
+    text = f"{name[0].upper()}{name[1:]} was {listed(ends)}"
+
+    trends = condition.measures.trends.dropna(subset="p")
+    tests = condition.own(trends)
     if tests.empty:
         return f"{text}; a test of that takes several independent matching groups or sessions."
     clear = [
@@ -76,7 +81,18 @@ def across_matches(condition: Condition) -> str:
     ]
     if clear:
         return f"{text}. Over the matches, {listed(clear)}, with Holm's correction."
-    return f"{text}. No trend is significant over its {tests['units'].max():,} independent units."
+    units = int(tests["units"].max())
+    if 2 * 0.5**units * len(trends) >= LEVEL:
+        return f"{text}. Its {units} independent units are too few to establish a trend."
+    return f"{text}. No trend is significant over its {units:,} independent units."
+
+
+def too_few_units(tests: pd.DataFrame, conditions: list[Condition]) -> bool:
+    """Whether a rank test could not be significant for any of these comparisons, whatever the values."""
+    units = {c.name: min(int(c.row["units"]), 50) for c in conditions}
+    sizes = [(units[a], units[b]) for a, b in zip(tests["first"], tests["second"], strict=True)]
+    made = conditions[0].measures.comparisons["p"].count()
+    return all(2 * made / comb(a + b, a) >= LEVEL for a, b in sizes)
 
 
 def contrast(one: Condition, other: Condition, measure: str, remark: str = "") -> str:
@@ -139,7 +155,9 @@ def episodes(condition: Condition) -> str:
         if ratio_of(rows, others, "expected_episodes").low > 1:
             return f"{text} That is more than chance gives, even without each onset's own episode."
         return f"{text} The episode with which cooperation begins is among them, and may explain the excess."
-    return f"{text} That is {'fewer than chance gives' if ratio.high < 1 else 'compatible with chance'}."
+    if ratio.high < 1:  # independent changers show this in up to 14% of studies
+        return f"{text} Counting only up to the onset can explain a ratio below 1."
+    return f"{text} That is compatible with chance."
 
 
 def predictors(condition: Condition) -> str:

@@ -95,6 +95,12 @@ def test_the_onsets_own_episode_is_not_taken_for_more_than_chance(pairs):
     assert "more than chance gives, even without" in told(rehearsed)["Chance."]
 
 
+def test_picking_those_who_cooperated_is_not_taken_for_fewer_episodes_than_chance(pairs):
+    in_step = pairs([21, 23, 25, 27])
+    in_step.choices[:, 1:19:2] = 2
+    assert "can explain a ratio below 1" in told(in_step)["Chance."]
+
+
 def test_stage_10_comes_after_stage_2(pairs):
     conditions = conditions_of(measure([pairs([1], stage="10"), pairs([1], stage="2")]))
     assert [c.name for c in conditions] == ["stage 2", "stage 10"]

@@ -1,0 +1,133 @@
+"""Findings and answers for near misses, matches, supergames and one-sided records."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from analysis import Dataset, Play, Schedule, measure
+from analysis.play import CHOSEN_BY
+from analysis.report import findings
+from analysis.report.condition import conditions_of, together
+from analysis.report.method_sentences import statistics_method
+from analysis.report.plain_answers import answer_treatments, answer_turns
+
+
+def told(*plays):
+    conditions = conditions_of(measure(Dataset(plays=plays)))
+    whole = together(conditions)
+    answers = {"turns": answer_turns(conditions, whole), "treatments": answer_treatments(conditions)}
+    return dict(findings.findings(conditions, whole)) | answers | {"method": statistics_method(conditions)}
+
+
+def texts(values):
+    return np.array([str(value) for value in values], object)
+
+
+def supergames(cooperating, rounds, **fields):
+    """A dilemma in which each pair's first so many rounds are cooperative."""
+    choices = 1 + (np.arange(rounds) >= np.array(cooperating)[:, None])[..., None].repeat(2, axis=2)
+    return Play(schedule=Schedule.parse("3,0/5,1"), choices=choices.astype(np.int8), **fields)
+
+
+@pytest.mark.parametrize(
+    ("onsets", "options", "answer"),
+    [
+        ([1, 5], {}, "Yes: 2 of 2 pairs came to take turns."),
+        ([1, 5, 0], {}, "Most did: 2 of 3 pairs came to take turns."),
+        ([1, 47, 0], {}, "Some did: 1 of 3 pairs came to take turns. Another 1 began too late to count."),
+        ([0, 0], {}, "No: none of the 2 pairs came to take turns."),
+        ([7], {"rounds": 24}, "Not lastingly: the pair was taking turns at the end, but too late to count."),
+        ([1], {"rounds": 8}, "The games were too short to tell"),
+        ([0, 1], {"game": "pd_simultaneous"}, "Taking turns is not the best play in this game. 1 of 2 pairs"),
+    ],
+)
+def test_did_they_take_turns(pairs, onsets, options, answer):
+    assert told(pairs(onsets, **options))["turns"].startswith(answer)
+
+
+def test_near_misses_are_named_and_the_share_is_shown_to_move(pairs):
+    play = pairs([1, 1, 45, 0])
+    play.choices[1, 44:48] = 1
+    found = told(play)
+    assert (
+        "1 pair (group 3) was taking turns at the end, but began too late to count" in found["Not counted."]
+    )
+    assert "1 pair (group 2) had cooperated for long enough, but a late lapse" in found["Not counted."]
+    assert "in round 45" in found["Not counted."]
+    assert "2 (50%) if 15 rounds were enough" in found["The criterion."]
+    assert found["Endings."] == "Of the 4 pairs, 3 ended in strict turns and 1 with no settled pattern."
+    assert "2 offers" in found["Offers."]
+
+
+def test_one_session_for_each_treatment_gets_a_warning(pairs):
+    def study(*sessions):
+        hint = pairs(range(1, 9), treatment="hint", sessions=texts(sessions[0] * 4))
+        return told(hint, pairs([0] * 8, treatment="control", sessions=texts(sessions[1] * 4)))
+
+    lone = study("aa", "bb")
+    assert "Only one session played each of “control” and “hint”" in lone["Caution."]
+    assert lone["treatments"].startswith("Perhaps") and "Only one session" in lone["method"]
+    for found in study("aa", "aa"), study("ab", "cd"):
+        assert "Caution." not in found and found["treatments"].startswith("Yes")
+
+
+def test_treatments_are_tested_on_matching_groups(pairs):
+    def study(hint_units, control_units):
+        hint = pairs(range(1, 9), treatment="hint", units=texts(hint_units))
+        return told(hint, pairs([0] * 8, treatment="control", units=texts(control_units)))
+
+    assert study("abcdefgh", "ijklmnop")["treatments"].startswith("Yes")
+    two_each = study("aaaabbbb", "ccccdddd")
+    assert two_each["treatments"].startswith("There were too few independent groups")
+    assert "The matching group was the independent unit" in two_each["method"]
+    assert "Fisher" not in two_each["method"]
+    assert study("a" * 8, "b" * 8)["treatments"].startswith("They could not be tested")
+
+
+def test_matches_are_one_condition_with_a_trend_over_units():
+    unit, match = np.repeat(range(9), 3), np.tile(np.arange(1, 4, dtype=np.int32), 9)
+    play = supergames(2 * match + unit % 2, 10, units=texts(unit), matches=match)
+    measures, found = measure(play), told(play)
+    assert measures.treatments[["groups", "units"]].to_numpy().tolist() == [[27, 9]]
+    assert measures.matches["efficiency"].diff().dropna().tolist() == pytest.approx([0.2, 0.2])
+    trend = measures.trends.set_index("measure").loc["efficiency"]
+    assert (trend["units"], trend["slope"], trend["p"]) == pytest.approx((9, 0.2, 2 / 2**9))
+    assert "24% in match 1 and 64% in match 3" in found["From match to match."]
+    assert "efficiency rose" in found["From match to match."]
+    alone = told(replace(play, units=texts("s" * 27)))
+    assert "takes several independent" in alone["From match to match."]
+    assert "one independent observation" in alone["Caution."] and "[" not in alone["Choices."]
+
+
+def test_a_rare_long_supergame_does_not_stand_for_the_short_ones():
+    def games(cooperating, rounds, match):
+        number = len(cooperating)
+        return supergames(
+            cooperating, rounds, units=texts("s" * number), matches=np.full(number, match, np.int32)
+        )
+
+    plays = games([0, 0, 1], 2, 1), games([20], 24, 2)
+    assert measure(Dataset(plays=plays)).treatments["share_one"].tolist() == [21 / 30]
+    assert told(*plays)["Choices."].startswith("Players cooperated in 70% of their choices")
+
+
+@pytest.mark.parametrize("include_automatic", [False, True])
+def test_a_seat_known_only_by_its_choices_is_nobodys(pairs, include_automatic):
+    play = pairs([0, 0])
+    play.choices[..., 0] = 2
+    chosen_by = np.zeros_like(play.choices)
+    chosen_by[..., 0] = CHOSEN_BY.index("other")
+    measures = measure(replace(play, chosen_by=chosen_by), include_automatic=include_automatic)
+    assert (
+        measures.groups[["played_by", "share_one", "mean_payoff"]].to_numpy().tolist()
+        == [["people", 1, 300]] * 2
+    )
+    assert measures.players["mean_payoff"].isna().tolist() == [True, False] * 2
+    assert measures.left_out == ()
+
+
+def test_short_groups_are_named_with_their_session(pairs):
+    short = pairs([0, 0], rounds=5, group_ids=texts("11"), sessions=texts("ab"))
+    (note,) = measure(short).left_out
+    assert "2 groups (1 in session a and 1 in session b)" in note
