@@ -12,7 +12,7 @@ from contextlib import closing, suppress
 import psutil
 import pytest
 
-from tests.support.server import KEY, ROOT, TURNLAB, environment, until
+from tests.support.server import KEY, ROOT, TURNLAB, environment, turnlab, until
 from turnlab import open_files
 from turnlab.commands import main
 from turnlab.rehearsal.client import Server
@@ -69,6 +69,47 @@ def test_a_throwaway_server_takes_the_studys_settings_and_leaves_nothing(tmp_pat
     assert (tmp_path / "new folder" / "data.csv").read_text().count(",own,") == 6
     assert [path.name for path in (tmp_path / "study").iterdir()] == ["settings.py"]
     assert not list((tmp_path / "temporary").iterdir())
+
+
+QUESTIONS = """
+[commute]
+type = "choice"
+text = "Comment allez-vous au travail ?"
+options = ["En voiture", "À pied"]
+when = "before"
+required = true
+
+[sees]
+type = "choice"
+text = "Voyez-vous le choix des autres ?"
+options = ["Oui", "Non"]
+when = "quiz"
+answer = "Non"
+
+[height]
+type = "number"
+text = "Taille ?"
+decimals = true
+min = 1.5
+required = true
+
+[account]
+type = "text"
+text = "IBAN ?"
+private = true
+required = true
+"""
+
+
+@pytest.mark.slow
+def test_a_french_study_of_stranger_matches_with_its_own_questions(tmp_path):
+    (tmp_path / "wording").mkdir()
+    (tmp_path / "wording" / "route_choice.fr.toml").write_text('[door]\nstart = "Commencer"\n')
+    (tmp_path / "questions.toml").write_text(QUESTIONS, encoding="utf-8")
+    changes = [f"--set={each}" for each in ("language=fr", "matches=3", "rematching=stranger")]
+    done = turnlab("rehearse", *SMALL, "--participants=4", *changes, "--dir", tmp_path, "--json")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert json.loads(done.stdout)["group_rounds"] == 18
 
 
 def is_playing(temporary):

@@ -36,6 +36,7 @@ def test_everybody_gets_an_outcome_and_the_lost_are_replaced(crowd):
     assert verdict.examples == []
     assert verdict.outcomes["finished"] == 16 and verdict.crowd["replacements"] > 0
     assert {"declined", "failed_quiz", "timed_out", "withdrew", "partner_left"} <= set(verdict.outcomes)
+    assert 0 < len(crowd.spans) < verdict.group_rounds, "the wait for a drop-out counts as a slow answer"
     assert sum(verdict.outcomes.values()) == verdict.participants - verdict.crowd["previews"]
 
 

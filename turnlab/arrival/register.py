@@ -37,8 +37,7 @@ def claim(database: Database, session: Session, visitor: Visitor) -> Claim | Non
 
 def opened(database: Database, session: str, visitor: Visitor) -> list[int]:
     """The seats that were opened in the visitor's browser, the latest first."""
-    seats = (seat for browser in visitor.browsers for seat in personal.of_browser(database, browser))
-    return [person for code, person in seats if code == session]
+    return [person for each in visitor.browsers for _, person in personal.of_browser(database, each, session)]
 
 
 def note(database: Database, session: str, person: int, visitor: Visitor) -> None:
@@ -62,4 +61,4 @@ def has_taken_part(lab: Lab, session: Session, panel_id: str) -> bool:
 
 
 def _holders(database: Database, session: Session, name: str, value: str) -> list[int]:
-    return [person for code, person in personal.holders(database, name, value) if code == session.code]
+    return sorted(person for _, person in personal.holders(database, name, value, session.code))

@@ -43,6 +43,10 @@ class Audit:
     def turns(self, rows: list[Row]) -> list[Turn]:
         return [turn for row in rows if (turn := self._turns.get(_key(row)))]
 
+    def was_closed_by_a_choice(self, rows: list[Row]) -> bool:
+        """Not by a timer or an agent, after the others had waited for somebody who was gone."""
+        return all(row["chosen_by"] == "person" for row in rows if row["player"] in self._people)
+
     def mismatches(self) -> Iterator[str]:
         for player, person in self._people.items():
             yield from (f"{player} {complaint}" for complaint in person.script.complaints)

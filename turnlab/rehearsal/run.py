@@ -78,7 +78,8 @@ class Rehearsal:
     def check(self, export: bytes) -> Verdict:
         audit = self.audit(export, listed := self.listed())
         played = [each for rounds in audit.groups.values() for each in rounds.items()]
-        self.spans = [span for round, rows in played if (span := timing.span(round, audit.turns(rows)))]
+        timed = [(round, audit.turns(rows)) for round, rows in played if audit.was_closed_by_a_choice(rows)]
+        self.spans = [span for each in timed if (span := timing.span(*each))]
         mismatches = [*audit.mismatches(), *self._further_mismatches(audit, listed)]
         return Verdict(
             self.code,

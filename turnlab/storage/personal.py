@@ -26,24 +26,14 @@ def write(database: Database, session: str, person: int, kind: Kind, values: Map
         )
 
 
-def holders(database: Database, name: str, value: str) -> list[tuple[str, int]]:
-    """The sessions and participant numbers that have this id, in any case of its letters."""
-    with database.transaction():
-        return database.execute(
-            "SELECT session, person FROM turnlab_personal "
-            "WHERE kind = 'id' AND name = ? AND lower(value) = lower(?) ORDER BY session, person",
-            [name, value],
-        )
+def holders(database: Database, name: str, value: str, session: str = "") -> list[tuple[str, int]]:
+    """The seats that have this id, in any case of its letters. A seat is a session and a number."""
+    return _seats(database, session, "kind = 'id' AND name = ? AND lower(value) = lower(?)", [name, value])
 
 
-def of_browser(database: Database, browser: str) -> list[tuple[str, int]]:
+def of_browser(database: Database, browser: str, session: str = "") -> list[tuple[str, int]]:
     """The seats that were opened in this browser, the latest first."""
-    with database.transaction():
-        return database.execute(
-            "SELECT session, person FROM turnlab_personal WHERE kind = 'browser' AND name = ? "
-            "ORDER BY value DESC",
-            [browser],
-        )
+    return _seats(database, session, "kind = 'browser' AND name = ? ORDER BY value DESC", [browser])
 
 
 def read(database: Database, session: str, kind: Kind) -> dict[int, dict[str, str]]:
@@ -60,3 +50,11 @@ def read(database: Database, session: str, kind: Kind) -> dict[int, dict[str, st
     for person, name, value in rows:
         people.setdefault(person, {})[name] = value
     return people
+
+
+def _seats(database: Database, session: str, condition: str, values: list[str]) -> list[tuple[str, int]]:
+    """In one session, which the table's key finds quickly, or else in all."""
+    if session:
+        condition, values = f"session = ? AND {condition}", [session, *values]
+    with database.transaction():
+        return database.execute(f"SELECT session, person FROM turnlab_personal WHERE {condition}", values)
