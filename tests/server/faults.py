@@ -51,7 +51,7 @@ def from_data_page(server, **request):
 def delete(session):
     with Socket(session.server, "/delete_sessions", session.server.admin()) as socket:
         socket.send([session.code])
-        assert socket.receive() == "ok"
+        assert (answer := socket.receive()) == "ok", answer
     assert session.control("status").status_code == 404
 
 

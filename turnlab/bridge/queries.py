@@ -4,13 +4,12 @@ from functools import cache
 from typing import Any
 
 from otree import settings
-from otree.database import AnyModel, DBSession, DBWrapper, NoResultFound, db
+from otree.database import AnyModel, DBWrapper, NoResultFound, db
 from otree.templating import nodes
-from sqlalchemy import bindparam, event
+from sqlalchemy import bindparam
 from sqlalchemy.ext import baked
 
 _FREQUENT = ({"id"}, {"code"}, {"participant", "round_number"})
-_ROWS_KEPT = 50
 _bakery = baked.bakery()
 _get, _get_or_404 = AnyModel.objects_get.__func__, DBWrapper.get_or_404
 
@@ -18,15 +17,8 @@ _get, _get_or_404 = AnyModel.objects_get.__func__, DBWrapper.get_or_404
 def install() -> None:
     AnyModel.objects_get = classmethod(_quick_get)
     DBWrapper.get_or_404 = _quick_get_or_404
-    event.listen(DBSession, "loaded_as_persistent", _keep)
     if not settings.DEBUG:
         nodes.url_of_static_file = cache(nodes.url_of_static_file)  # it tries every route of the server
-
-
-def _keep(session: Any, row: Any) -> None:
-    """SQLAlchemy forgets a row that nothing refers to, and oTree then reads it again in the same request."""
-    if len(kept := session.info.setdefault("kept", [])) < _ROWS_KEPT:
-        kept.append(row)
 
 
 def _quick_get(model: Any, *conditions: Any, **values: Any) -> Any:

@@ -53,8 +53,10 @@ class _File:
         return self.at(lines[min(skip, len(lines) - 1)] if lines else None, cause)
 
     def explain(self, error: Exception) -> InputError:
-        if self._raw[:2] in (BOM_UTF16_LE, BOM_UTF16_BE) or b"\0" in self._raw:
+        if self._raw[:2] in (BOM_UTF16_LE, BOM_UTF16_BE) or b"\0" in self._raw[:2]:
             return InputError(f"{self.path}, line 1: The file is saved as UTF-16. Save it again as UTF-8.")
+        if b"\0" in self._raw:
+            return self.at_first("\0", "It holds an invisible character. Type it again.")
         if isinstance(error, SyntaxError) and Path(error.filename or "") == self.path:
             return self._explain_syntax(error)
         frames = [

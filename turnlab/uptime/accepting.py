@@ -11,7 +11,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-_NETWORK_NAME_DELETED = 64  # what Windows says of an aborted connection
+_ABORTED_ON_WINDOWS = (59, 64, 121, 1236)  # its error numbers that Python takes for no ConnectionError
 _OUT_OF_MEANS = (errno.EMFILE, errno.ENFILE, errno.ENOBUFS, errno.ENOMEM)
 logger = logging.getLogger("turnlab")
 
@@ -43,5 +43,5 @@ async def _serve(connection: socket.socket, protocol: Callable[[], asyncio.Proto
 def report_unless_aborted(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
     """asyncio prints a traceback for some connections that their clients gave up, which alarms a host."""
     error = context.get("exception")
-    if not (isinstance(error, ConnectionError) or getattr(error, "winerror", None) == _NETWORK_NAME_DELETED):
+    if not (isinstance(error, ConnectionError) or getattr(error, "winerror", None) in _ABORTED_ON_WINDOWS):
         loop.default_exception_handler(context)
