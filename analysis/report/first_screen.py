@@ -150,6 +150,8 @@ def _by_condition(conditions: list[Condition]) -> Iterator[Bars]:
     shown, tests = largest(main, _MOST_CONDITIONS), conditions[0].measures.comparisons
     differing = set(tests["measure"][tests["p_holm"] < LEVEL].replace("onset", "cooperating"))
     known = [m for m in _SHARES if any(c.has(m) for c in shown)]
+    if not any(c.cooperated for c in shown) and "cooperating" in known:
+        known.remove("cooperating")
     if all(c.short for c in shown):  # then few games, if any, could show persistent cooperation
         known = ["share_one"] * all(c.cooperative_choice is not None for c in shown) + ["efficiency"]
     part = f", in the {len(shown)} largest conditions" * (len(shown) < len(main))

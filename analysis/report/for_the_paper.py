@@ -27,8 +27,9 @@ def paper_section(
     conditions: list[Condition], sections: Sequence[Section], model_method: str, funnel: pd.DataFrame | None
 ) -> Section:
     measures = conditions[0].measures
+    simulated = all(play.simulated for play in measures.data.plays)
     sentences = [
-        *_sample(funnel),
+        *_sample(funnel, simulated=simulated),
         *_data(conditions),
         *_left_out(measures),
         *_criterion(conditions),
@@ -42,7 +43,7 @@ def paper_section(
             "The tables need the LaTeX packages booktabs and graphicx."
         ),
         Copyable("Methods", METHODS, " ".join(filter(None, sentences))),
-        *_tables(sections, simulated=all(play.simulated for play in measures.data.plays)),
+        *_tables(sections, simulated=simulated),
     ]
     return Section("For the paper", blocks, "A methods paragraph, and the main tables as LaTeX", "paper")
 
@@ -67,11 +68,12 @@ def _tables(sections: Sequence[Section], *, simulated: bool) -> Iterator[Copyabl
             yield Copyable(f"Table {number}: {table.name.replace('-', ' ')}", TABLES, code, code=True)
 
 
-def _sample(funnel: pd.DataFrame | None) -> Iterator[str]:
+def _sample(funnel: pd.DataFrame | None, *, simulated: bool) -> Iterator[str]:
     if funnel is not None:
         count = funnel.drop(columns="treatment").sum()
+        arrived = counted(count["arrived"], "simulated " * simulated + "participant")
         yield (
-            f"Of {counted(count['arrived'], 'person', 'people')} who arrived, {count['consented']:,} got "
+            f"Of {arrived} who arrived, {count['consented']:,} got "
             f"past the consent, {count['passed_quiz']:,} got past the instructions and any quiz, "
             f"{count['matched']:,} were placed in a group and {count['completed']:,} completed the study."
         )

@@ -46,7 +46,7 @@ def funnel_section(people: pd.DataFrame, measures: Measures) -> Section:
     arrived, completed = table[["arrived", "completed"]].sum()
     summary = f"{counted(arrived, 'person', 'people')} arrived, and {completed:,} completed the study"
     return Section(
-        "From arrival to completion", [*_mismatch(people, measures), *_blocks(table)], summary, "funnel"
+        "Arrival to completion", [*_mismatch(people, measures), *_blocks(table)], summary, "funnel"
     )
 
 
@@ -62,8 +62,8 @@ def _blocks(table: pd.DataFrame) -> Iterator[Block]:
         pictures.append(Bars("Completed, of those who got a group", bars))
     yield Row(pictures)
     yield Text(
-        "People get their treatment together with their group, so only the last step can differ between "
-        "treatments. If it does, those who completed are no longer a random part of each."
+        "A treatment is recorded for those who got a group, so only the last step is known by treatment. "
+        "If it differs between them, those who completed may no longer be alike."
     )
     columns = [("Everyone", everyone), *parts * (len(table) > 1)]
     rest = f" These are the {len(kept)} largest of {len(table):,}; funnel.csv has all." * (

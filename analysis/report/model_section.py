@@ -95,7 +95,7 @@ def model_section(
         blocks=blocks,
         findings=[*opening, (lead, f"{rest}{unguided} {remark}".strip())],
         summary=result.to_dict() | strict({"bands": bands.to_dict("records"), "subsample": remark or None}),
-        answer=model_summary.answer(bands) + unguided,
+        answer=model_summary.answer(bands, int(record.scored.sum())) + unguided,
         pictures=list(model_summary.pictures(bands, sampled=bool(remark))),
         method=" ".join([*method, f"The random seed was {seed}."]),
         fitted=model_summary.fitted(result),

@@ -22,7 +22,8 @@ from analysis.stats import Estimate
 from analysis.wording import counted, percent
 
 Tone = Literal["data", "model", "rival", "paper"]
-_COLOURS = ("#0b5c94", "#8fc7e8", "#e4e7eb")  # the first two of the overview's states, and all the others
+_WITH_TURNS = {"Taking turns": "#0b5c94", "Otherwise optimal": "#8fc7e8", "Not optimal": "#e4e7eb"}
+_WITHOUT_TURNS = {"Optimal": "#3f8fc7", "Not optimal": "#dbe0e6"}
 _CARPET_HEIGHT, _TALLEST_ROW = 13.5, 1.5  # rem
 
 
@@ -77,34 +78,36 @@ class Carpet(Widget):
 
     def html(self) -> str:
         total = sum(len(rows) for _, rows in self.parts)
-        rounds = int(self.measures.groups["rounds"].max())
+        lengths = self.measures.groups["rounds"]
+        # A few very long games among many short ones would leave the picture nearly empty.
+        usual, longest = int(lengths.quantile(0.95, interpolation="higher")), int(lengths.max())
+        rounds = usual if longest > 2 * usual else longest
         room = min(_CARPET_HEIGHT - len(self.parts), _TALLEST_ROW * total)
-        pieces, first, met = [], 0, set()
-        for name, rows in self.parts:
-            states = states_of(self.measures, spread(rows, MOST_ROWS))
-            met |= set(np.unique(states).tolist())
+        drawn = [states_of(self.measures, spread(rows, MOST_ROWS))[:, :rounds] for _, rows in self.parts]
+        legend = _WITH_TURNS if any((states == 0).any() for states in drawn) else _WITHOUT_TURNS
+        pieces, first = [], 0
+        for (name, rows), states in zip(self.parts, drawn, strict=True):
             size = f"height:{max(0.5, room * len(rows) / total):.2f}rem"
             size += f";width:{states.shape[1] / rounds:.1%}"
-            label = f"Every round of {counted(len(rows), 'group')}, from the earliest onset to the latest"
-            image = _png(states, gaps=total <= MOST_NAMED)
+            label = f"The rounds of {counted(len(rows), 'group')}, from the earliest onset to the latest"
+            image = _png(states, list(legend.values()), gaps=total <= MOST_NAMED)
             pieces.append(
                 f'<span>{escape(name)}</span><div class="rows" style="{size}">'
                 f'<img alt="{label}" src="data:image/png;base64,{image}">'
                 f'<div class="picker" data-first="{first}" data-count="{len(rows)}"></div></div>'
             )
             first += len(rows)
-        names = ("Taking turns", "Otherwise optimal" if 0 in met else "Optimal", "Not optimal")
         key = "".join(
-            f'<li><i style="background:{colour}"></i>{name}</li>'
-            for name, colour in list(zip(names, _COLOURS, strict=True))[0 not in met :]
+            f'<li><i style="background:{colour}"></i>{name}</li>' for name, colour in legend.items()
         )
-        ends = f'<div class="ends"><span>Round 1</span><span>{rounds:,}</span></div>'
+        cut = f" of up to {longest:,}" * (rounds < longest)
+        ends = f'<div class="ends"><span>Round 1</span><span>{rounds:,}{cut}</span></div>'
         return f'<figure class="carpet">{"".join(pieces)}{ends}<ul class="key">{key}</ul></figure>'
 
 
-def _png(states: NDArray[np.int8], *, gaps: bool) -> str:
-    turns, optimal, other = _COLOURS
-    pixels = pixels_of(states, [turns, optimal, other, other, other])
+def _png(states: NDArray[np.int8], colours: list[str], *, gaps: bool) -> str:
+    *_, optimal, other = colours
+    pixels = pixels_of(states, [colours[0], optimal, other, other, other])
     if gaps:
         rows = pixels.reshape(len(states), -1, *pixels.shape[1:])
         rows[:, -max(1, rows.shape[1] // 8) :] = 1

@@ -49,7 +49,7 @@ function startReplay(data) {
     const any = (test) => decisions.some((round) => round.some(test));
     const title = run ? `Simulated: ${data.models[model]}` : `${group.simulated ? "Simulated group" : "Group"} ${name(group)}`;
     const [scored, advised] = [any((d) => d.chance !== "–"), any((d) => d.advice)];
-    return { title, rounds: group.rounds, names, decisions, optimal, onset, outcome, scored, advised, any };
+    return { title, simulated: run > 0, rounds: group.rounds, names, decisions, optimal, onset, outcome, scored, advised, any };
   }
 
   const name = (group) => group.id + (group.session ? ` of session ${group.session}` : "");

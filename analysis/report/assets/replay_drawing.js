@@ -87,7 +87,7 @@ function closeUp(game, now, width) {
     const chip = (t) => html("b", { class: `${at(t).choice === 1 ? "one" : "two"} ${at(t).automatic ? "automatic" : ""}` }, at(t).choice);
     const chance = (t) => html("span", { class: at(t).surprise ? "surprise" : "" }, at(t).chance + (at(t).surprise ? "!" : ""));
     const rows = [
-      row([html("bdi", { title: name }, name)], chip),
+      row([game.simulated || name.length > 8 ? "" : "Player ", html("bdi", { title: name }, name)], chip),
       row(["Payoff"], (t) => number(at(t).payoff)),
       ...(game.advised ? [row(["Advice"], (t) => at(t).advice || "–")] : []),
       ...(game.scored ? [row(["Model's chance"], chance)] : []),

@@ -72,6 +72,7 @@ def test_one_guided_pair_and_three_rounds_make_a_section():
     play = simulated(groups=1, rounds=3)
     section = model_section(as_dataset(replace(play, advice=play.choices)), pdf=False)
     assert "the groups too few" in section.findings[-1][1]
+    assert section.answer.startswith("That cannot be told from 4 choices")
     assert "No model knows of the advice" in section.answer
     assert "came from the profile likelihood" in section.method and "held-out" not in section.method
 

@@ -165,7 +165,7 @@ def test_the_methods_paragraph_follows_the_data_and_settings(simulated, awkward)
         "5 simulated games of 120 rounds",
         "15 rounds or more",
         "maximum likelihood",
-        "1 person who arrived",
+        "1 simulated participant who",
     ):
         assert own in first and own not in second
     for own in "5 games of 30 to 60 rounds", "group of 2 or 4", "20 rounds or more", "made 4 choices":
