@@ -90,7 +90,9 @@ def _offers(shown: list[Condition], header: list[str], part: str) -> Iterator[Ta
 def _sensitivity(shown: list[Condition], header: list[str], part: str) -> Iterator[Table]:
     cells: dict[str, list[str]] = {}
     for k, condition in enumerate(shown):
-        for row in condition.own(condition.measures.sensitivity).to_dict("records"):
+        for row in (
+            [] if condition.short else condition.own(condition.measures.sensitivity).to_dict("records")
+        ):
             line = cells.setdefault(_variant(row, condition.measures.criterion), [MISSING] * len(shown))
             line[k] = f"{row['cooperated']:,} of {row['judged']:,} ({percent(row['cooperating'])})"
     if cells:

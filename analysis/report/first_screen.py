@@ -63,8 +63,8 @@ def titles(conditions: list[Condition]) -> tuple[str, str]:
     groups = measures.groups
     stages, games = groups["stage"].nunique(), groups["game"].unique().tolist()
     times = f"{stages} stages of " if stages > 1 else ""
-    if (matches := groups["match"].nunique()) > 1:
-        times += f"{'up to ' * (groups['match'].value_counts().nunique() > 1)}{matches:,} matches of "
+    if groups["match"].nunique() > 1:
+        times += "repeated matches of "
     facts = [
         f"Game {one_line(games[0], 60)}" if len(games) == 1 else counted(len(games), "game"),
         f"{listed(sorted(groups['players'].unique()))} players a group",

@@ -94,8 +94,8 @@ def _data(conditions: list[Condition]) -> Iterator[str]:
     within = f", in {listed(filter(None, facts))}" * any(facts)
     sizes = listed(sorted(groups["players"].unique()), last="or")
     yield f"We analysed {played}, each played by a fixed group of {sizes}{within}."
-    if (matches := groups["match"].nunique()) > 1:
-        yield f"People played up to {matches:,} such games in a row, which we pooled."
+    if groups["match"].nunique() > 1:
+        yield "Players had several such games in a row, which we pooled."
     if measures.players["other_seat"].any():
         yield "Each game was one person's record of it, and the partner's choices were not scored."
     if simulated and not every:
