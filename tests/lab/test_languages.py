@@ -123,3 +123,17 @@ def test_an_unedited_file_of_the_first_release_takes_markdown_from_now_on(tmp_pa
     files.offer_to_edit(tmp_path)
     edited = (tmp_path / "wording" / f"{APP}.en.toml").read_text("utf-8").replace("# title", "title")
     assert words_of(tmp_path, "en", edited).html("consent.title") == "<em>Hello</em>"
+
+
+@pytest.mark.parametrize(
+    ("header", "as_released"), [("", True), (RELEASED_HEADER, True), (files.MARKUP, False)]
+)
+def test_a_released_studys_file_reads_as_it_did_even_without_its_header(tmp_path, header, as_released):
+    consent(tmp_path, PROSE, header)
+    for _ in range(2):
+        files.keep_plain(tmp_path)
+        files.offer_to_edit(tmp_path)
+    assert (
+        Wording.for_study(tmp_path, APP, "en").paragraph("consent.text", fee=5) == AS_RELEASED
+    ) == as_released
+    assert (tmp_path / "wording" / f"{APP}.en.toml").read_text("utf-8").count("# Words in") == 1

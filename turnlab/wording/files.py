@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -16,6 +18,7 @@ DECIMAL = "format.decimal"
 TO_TRANSLATE = "# to translate"
 # A session stores these two lists of names among its texts.
 PLAIN, UNTRANSLATED = "about.plain", "about.untranslated"
+_FURTHER_BLANKS = {"consent.text": {"fee"}}
 HOW_TO = """\
 # To change a text for this study, remove the # before it and edit it. New sessions use the change.
 """
@@ -95,6 +98,24 @@ def offer_to_edit(study: Path) -> None:
                 _allow_markdown(path)
 
 
+def keep_plain(study: Path) -> None:
+    """For a study of the first release: a file that lacks that release's header gets it back."""
+    for app in APPS:
+        for language in SHIPPED:
+            path = study / "wording" / f"{app}.{language}.toml"
+            with suppress(FileNotFoundError, InputError):  # a broken file is refused when a session needs it
+                lines = Source(path).lines
+                if not {_PLAIN_MARKUP, MARKUP.splitlines()[0]} & set(lines):
+                    rewrite(path, [_PLAIN_MARKUP, *lines])
+
+
+def rewrite(path: Path, lines: Iterable[str]) -> None:
+    """A crash must not leave half of somebody's texts."""
+    unfinished = path.with_suffix(".unfinished")
+    unfinished.write_text("\n".join(lines), encoding="utf-8")
+    unfinished.replace(path)
+
+
 def by_section(texts: dict[str, str]) -> dict[str, dict[str, str]]:
     sections: dict[str, dict[str, str]] = {}
     for key, text in texts.items():
@@ -133,7 +154,7 @@ def _checked(source: Source, defaults: dict[str, str]) -> dict[str, str]:
             close = get_close_matches(key, defaults, n=1)
             advice = f"Did you mean {close[0]}?" if close else "Check its name and its [section]."
             raise source.error(section, name, f"there is no text {key}. {advice}")
-        allowed = set(PLACEHOLDER.findall(defaults[key]))
+        allowed = set(PLACEHOLDER.findall(defaults[key])) | _FURTHER_BLANKS.get(key, set())
         if unknown := set(PLACEHOLDER.findall(text)) - allowed:
             offer = ", ".join(f"{{{blank}}}" for blank in sorted(allowed)) or "none"
             problem = f"{key} cannot fill in {{{min(unknown)}}}. It can fill in: {offer}."
@@ -162,4 +183,4 @@ def _allow_markdown(path: Path) -> None:
     except InputError:
         return  # it is refused, with its line, when a session needs it
     if _PLAIN_MARKUP in source.lines and not any(source.sections.values()):
-        path.write_text("\n".join(source.lines).replace(_PLAIN_MARKUP, MARKUP.strip()), encoding="utf-8")
+        rewrite(path, (MARKUP.strip() if line == _PLAIN_MARKUP else line for line in source.lines))

@@ -54,9 +54,7 @@ def prepare(study: Path, app: str, language: str) -> tuple[Path, int]:
             raise source.error(section, None, f"put the texts of {section} under a line [{section}].")
         added += len(absent)
     if added:
-        unfinished = path.with_suffix(".unfinished")
-        unfinished.write_text("\n".join(lines), encoding="utf-8")
-        unfinished.replace(path)
+        files.rewrite(path, lines)
     return path, added
 
 
