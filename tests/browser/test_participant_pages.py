@@ -23,6 +23,7 @@ def stop(seat):
         seat.page.click("#stop-yes")
 
 
+@pytest.mark.slow
 def test_held_called_and_stopped_on_a_phone(server, open_seat):
     routes = "C1=900 D1=300 C2=100 D2=100"
     session = server.create("route_choice_2", 18, group_size=18, payoffs=routes, hold_at_instructions=True)

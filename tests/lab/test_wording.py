@@ -5,8 +5,9 @@ import pytest
 import settings
 from analysis import InputError
 from tests.support.room import Room
-from turnlab.briefing import quiz
+from turnlab.briefing import quiz, terms
 from turnlab.briefing.instructions import instructions
+from turnlab.config import OUTCOMES, PAY_RULES
 from turnlab.presets import APPS
 from turnlab.wording import Wording
 from turnlab.wording.files import PLACEHOLDER, default_texts, offer_to_edit, study_texts
@@ -114,3 +115,32 @@ def test_wording_stays_text():
         words.html("page.next", x="<i>")
         == "&lt;b&gt;{x.__class__}&lt;/b&gt; &amp; <strong>&lt;i&gt;</strong>"
     )
+
+
+def test_one_round_and_one_miss_are_told_in_the_singular():
+    text = shown(matches=3, rounds=1, round_seconds=5, max_misses=1) + shown(rounds=1)
+    assert not re.search("1 (rounds|times)", text)
+    assert text.count("one round") == 2 and "Your game then ends." in text
+
+
+def test_a_studys_own_text_also_stands_for_its_special_cases():
+    words = Wording(Room().log[0]._replace(wording={"instructions.rounds": "Ours: {rounds}"}))
+    assert words.variant("instructions.rounds", "one") == "instructions.rounds"
+    assert words.variant("instructions.deadline", "one") == "instructions.deadline_one"
+
+
+def consent(**config):
+    session = Room(4, **config).session
+    return terms.consent(session, Wording(session.opened))
+
+
+@pytest.mark.parametrize("rule", PAY_RULES)
+def test_the_consent_promises_the_fee_and_more_only_if_finishing_pays_both(rule):
+    assert ("for coming, and can earn more" in consent(finished_pay=rule)) == (rule == "earned")
+
+
+@pytest.mark.parametrize("outcome", OUTCOMES)
+def test_the_consent_names_every_ending_that_costs_the_fee(outcome):
+    limits = {"quiz_attempts": 2, "round_seconds": 9}
+    assert "not paid" not in consent(**limits)
+    assert "not paid" in consent(**limits, **{f"{outcome}_pay": "nothing"})

@@ -35,6 +35,10 @@ def _paragraph(words: Wording, *names: str, **values: object) -> str:
     return words.paragraph(*(f"instructions.{name}" for name in names), **values)
 
 
+def _counted(words: Wording, name: str, count: int) -> str:
+    return words.variant(f"instructions.{name}", "one").partition(".")[2] if count == 1 else name
+
+
 def _is_paper(session: Session) -> bool:
     return session.config.instructions == "paper"
 
@@ -51,7 +55,8 @@ def _task(session: Session, stage: Stage, words: Wording, first: bool) -> Iterat
     yield _group(session, stage, words)
     yield _length(session, stage, words)
     if config.round_seconds:
-        yield _paragraph(words, "deadline", seconds=exact(config.round_seconds), misses=config.max_misses)
+        deadline = _counted(words, "deadline", config.max_misses)
+        yield _paragraph(words, deadline, seconds=exact(config.round_seconds), misses=config.max_misses)
     if config.practice_rounds and first:
         yield _paragraph(words, "practice", rounds=config.practice_rounds)
 
@@ -78,7 +83,7 @@ def _length(session: Session, stage: Stage, words: Wording) -> str:
     elif config.continue_chance:
         names = [f"{each}rounds_unknown"]
     else:
-        names = ["match_lengths" if len(set(lengths)) > 1 else f"{each}rounds"]
+        names = ["match_lengths" if len(set(lengths)) > 1 else _counted(words, f"{each}rounds", lengths[0])]
     names += ["second_part"] * (stage.number < len(session.design.stages))
     names += ["controls"] * (not _is_paper(session))
     listed = format_list([words.number(length) for length in lengths], locale=words.numbers.locale)
@@ -126,30 +131,16 @@ def _pay(session: Session, stage: Stage, words: Wording, first: bool) -> Iterato
     points = next(10**k for k in range(2, 100) if (10 ** (k + tariff.places) * tariff.rate).denominator == 1)
     worth = {"points": points, "money": words.money(tariff.bonus(Fraction(points)))}
     drawn = config.matches > 1 and config.pay_matches == "random"
+    matches = ["pay_drawn" if drawn else "pay_all"] * (config.matches > 1)
     if config.finished_pay != "earned":
-        names = ["pay_drawn"] * drawn + ["worth"] if config.finished_pay == "bonus" else []
+        names = [*matches, "worth"] if config.finished_pay == "bonus" else []
         yield _paragraph(words, *names, **worth) + paragraph(terms.ending(session, words, "finished"))
     elif _is_paper(session) and not drawn:
         yield words.paragraph("paper.pay", rounds=sum(_known_lengths(session, stage)), **worth)
     else:
-        names = ["pay_drawn" if drawn else "pay_all"] * (config.matches > 1)
-        yield _paragraph(words, *names, "pay", fee=words.money(tariff.show_up_fee), **worth)
+        yield _paragraph(words, *matches, "pay", fee=words.money(tariff.show_up_fee), **worth)
     if config.waiting_pay_per_minute:
         yield _paragraph(words, "waiting_pay", money=words.price(config.waiting_pay_per_minute))
-    yield from (
-        paragraph(terms.ending(session, words, outcome)) for outcome in _other_endings(session, stage)
-    )
-
-
-def _other_endings(session: Session, stage: Stage) -> Iterator[str]:
-    """Those that can happen, and that pay otherwise than what was earned by then."""
-    config, has_partner = session.config, stage.people > 1
-    possible = {
-        "no_partner": has_partner,
-        "partner_left": has_partner and config.on_dropout == "end",
-        "timed_out": config.round_seconds or config.intro_seconds or config.ready_seconds,
-        "withdrew": True,
-    }
-    for outcome, can_happen in possible.items():
-        if can_happen and getattr(config, f"{outcome}_pay") not in ("earned", "compensated_if_withdrawn"):
-            yield outcome
+    for outcome in terms.early_endings(session):
+        if getattr(config, f"{outcome}_pay") not in ("earned", "compensated_if_withdrawn"):
+            yield paragraph(terms.ending(session, words, outcome))

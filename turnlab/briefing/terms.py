@@ -10,12 +10,26 @@ def consent(session: Session, words: Wording) -> str:
         words.html("terms.declined_" + ("paid" if _pays_fee(config.declined_pay) else "unpaid"), fee=fee)
     ]
     # The consent promises the fee, so it names every ending that would take it away.
-    possible = {"withdrew": True, "failed_quiz": config.quiz_attempts, "no_partner": config.lobby_seconds}
-    possible["timed_out"] = config.round_seconds or config.intro_seconds or config.ready_seconds
-    for outcome, can_happen in possible.items():
-        if can_happen and not _pays_fee(getattr(config, f"{outcome}_pay")):
+    for outcome in ["failed_quiz"] * bool(config.quiz_attempts) + early_endings(session):
+        if not _pays_fee(getattr(config, f"{outcome}_pay")):
             terms.append(f'<span class="term">{ending(session, words, outcome)}</span>')
-    return words.paragraph("consent.text", fee=fee, terms=Html(" ".join(terms)))
+    usual = config.finished_pay == "earned"
+    pay = words.html("consent.pay", fee=fee) if usual else ending(session, words, "finished")
+    return words.paragraph("consent.text", fee=fee, pay=Html(pay), terms=Html(" ".join(terms)))
+
+
+def early_endings(session: Session) -> list[str]:
+    """Those that can come about after the quiz."""
+    config = session.config
+    has_partner = any(stage.people > 1 for stage in session.design.stages.values())
+    possible = {
+        "withdrew": True,
+        "no_partner": has_partner,
+        "partner_left": has_partner and config.on_dropout == "end",
+        "timed_out": config.round_seconds or config.intro_seconds or config.ready_seconds,
+        "turned_away": True,
+    }
+    return [outcome for outcome, can_happen in possible.items() if can_happen]
 
 
 def ending(session: Session, words: Wording, outcome: str) -> str:

@@ -11,7 +11,11 @@ from turnlab.questions.question import STANDARD, Unfit
 
 def page(player: Player, questions: list[Question], form: Form, step: str) -> Context:
     visit, words = Visit.with_words(player)
-    required = any(question.required for question in questions)
+    intro = "questionnaire.intro"  # it says that no answer affects the pay, which a bank account does
+    if any(question.required for question in questions):
+        intro = "questionnaire.intro_required"
+    elif any(question.private for question in questions):
+        intro = words.variant(intro, "private")
     fields = (
         field(in_words(each, words), words, form.typed.get(each.name, ""), form.errors.get(each.name, ""))
         for each in questions
@@ -20,7 +24,7 @@ def page(player: Player, questions: list[Question], form: Form, step: str) -> Co
         words,
         "questionnaire.title_before" if step == "before" else "questionnaire.title",
         step,
-        intro=words.paragraph("questionnaire.intro_required" if required else "questionnaire.intro"),
+        intro=words.paragraph(intro),
         fields="".join(fields),
     )
 

@@ -26,7 +26,8 @@ class Wording:
         self._plain = set(stored.pop(files.PLAIN).split() if files.PLAIN in stored else stored)
         self.untranslated = stored.pop(files.UNTRANSLATED, "").split()
         # It also lacks the texts that were added since.
-        self.texts = files.default_texts(opened.app, self.language) | stored
+        self._defaults = files.default_texts(opened.app, self.language)
+        self.texts = self._defaults | stored
         self.numbers = Numbers(self.language, self.texts[files.DECIMAL], opened.currency, opened.places)
         self.texts[files.DECIMAL] = self.numbers.decimal
         self.direction = self.numbers.locale.text_direction
@@ -39,6 +40,12 @@ class Wording:
         """The texts that a session would get now. Raises InputError if the study's file is broken."""
         texts = files.study_texts(study, app, language)
         return cls(Opened(0.0, "", app, "", 0, {"language": language}, texts, currency, places, False, {}))
+
+    def variant(self, key: str, case: str) -> str:
+        """The name of a text's form for a special case, unless the study rewrote only the usual form."""
+        special = f"{key}_{case}"
+        own = {name for name in (key, special) if self.texts[name] != self._defaults[name]}
+        return key if own == {key} else special
 
     def html(self, key: str, **values: object) -> str:
         """Blanks are filled in last, so that a value is never taken for markup."""
