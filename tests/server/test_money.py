@@ -6,42 +6,15 @@ import pytest
 
 from tests.server.faults import table
 from tests.server.test_payments import assert_paid
+from tests.support.paying_app import with_paying_app
 from tests.support.server import ROOT, LabServer, LabSession, turnlab
 from tests.support.sockets import Tab, play, seated
 from tests.support.visiting import Browser, link_of
 
-PAYING_APP = """
-from otree.api import *
-class C(BaseConstants):
-    NAME_IN_URL, PLAYERS_PER_GROUP, NUM_ROUNDS = "task", None, 1
-class Subsession(BaseSubsession): pass
-class Group(BaseGroup): pass
-class Player(BasePlayer): pass
-class Task(Page):
-    @staticmethod
-    def before_next_page(player, timeout_happened):
-        player.payoff = 4
-page_sequence = [Task]
-"""
-CONFIGS = """
-SESSION_CONFIGS += [
-    preset("route_choice_2", name="before", app_sequence=["task", "route_choice"]),
-    preset("route_choice_2", name="after", app_sequence=["route_choice", "task"]),
-]
-REAL_WORLD_CURRENCY_CODE = environ.get("CURRENCY", "EUR")
-"""
-
 
 @pytest.fixture(scope="module")
 def shop(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("paying")
-    (folder / "task").mkdir()
-    (folder / "task" / "__init__.py").write_text(PAYING_APP)
-    (folder / "task" / "Task.html").write_text("{{ block content }}{{ next_button }}{{ endblock }}")
-    (folder / "_rooms").mkdir()
-    (folder / "_rooms" / "lab.txt").write_text("seat01\n")
-    (folder / "settings.py").write_text((ROOT / "settings.py").read_text("utf-8") + CONFIGS, "utf-8")
-    with LabServer(folder / "study", cwd=folder, PYTHONPATH=str(ROOT)) as server:
+    with with_paying_app(tmp_path_factory.mktemp("paying")) as server:
         yield server
 
 
@@ -117,6 +90,7 @@ def test_a_list_of_bonuses_that_is_marked_as_paid_is_never_due_again(shop):
     assert not any(name in session.control("people.csv").text for name in ("bob", "dee", "fay"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "after", "fee", "shown"), [("JPY", "GBP", 500, "503円"), ("EUR", "JPY", 5.5, "€8.50")]
 )
