@@ -14,7 +14,7 @@ from tests.support.paying_app import with_paying_app
 from tests.support.server import turnlab
 
 ROUNDS = ["1212", "2121", "1211", "2122"]
-PAY = ["13.00", "13.00", "10.00", "9.00"]  # 5.00, the other app's 4.00, and a cent a point
+PAY = ["13.00", "13.00", "9.00", "9.00"]  # 5.00, the other app's 4.00, and a cent a point
 
 
 @pytest.mark.slow

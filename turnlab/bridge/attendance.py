@@ -19,7 +19,7 @@ def attendees_within_request(code: str) -> dict[int, Attendee]:
         Participant.label,
         Participant.visited,
         Participant._current_page_name,
-        Participant._index_in_pages >= Participant._max_page_index,
+        Participant._index_in_pages > Participant._max_page_index,
         Participant._last_request_timestamp,
     )
     return {

@@ -18,6 +18,7 @@ from turnlab.bridge.creation import app_of
 from turnlab.bridge.runtime import runtime
 from turnlab.control.attendee import Attendee, named
 from turnlab.control.jobs import JobFailed
+from turnlab.presets import APPS
 
 _GONE_SECONDS = 600  # someone outside a game who has asked for no page this long has left
 
@@ -61,13 +62,15 @@ def _check(codes: list[str]) -> list[str]:
 def _still_there(otree_session: Any, attendees: dict[int, Attendee]) -> list[Attendee]:
     people = runtime.lab.session(otree_session.code).people if app_of(otree_session.config) else {}
 
+    ends_with_pay = otree_session.config["app_sequence"][-1] in APPS
+
     def is_there(attendee: Attendee) -> bool:
         person = people.get(attendee.number)
-        if person and person.left:
+        if attendee.past_last_page or (ends_with_pay and attendee.page == "Pay") or (person and person.left):
             return False
-        if person and (person.playing or (person.present and not attendee.on_last_page)):
+        if person and (person.playing or person.present):
             return True
-        return attendee.came and not attendee.on_last_page and time.time() - attendee.asked_at < _GONE_SECONDS
+        return attendee.came and time.time() - attendee.asked_at < _GONE_SECONDS
 
     return list(filter(is_there, attendees.values()))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -62,28 +62,44 @@ def settle(otree_session: Any, only: Any = None) -> None:
     # Settling a finished session now spares a later export from reading its whole log under the lock.
     if not only or all(map(session.has_finished, session.people.values())):
         only, otree_session.vars[_SETTLED] = None, session.length
-    for player, participant in _players(app, otree_session, only):
-        if not (person := session.people.get(participant.id_in_session)):
+    players, participants, pay_of = [], [], cache(session.pay)
+    for row in _rows(app, otree_session, only):
+        if not (person := session.people.get(row.id_in_session)):
             continue
-        pay, group = session.pay(person), person.groups.get(player.round_number)
-        player.export_player = player_id(session.code, person.number)
-        player.export_group = group and group_id(session.code, group)
-        player.session_points = float(pay.points)
-        if player.round_number == 1:
+        pay, group, ours = pay_of(person), person.groups.get(row.round_number), row.ours
+        if row.round_number == 1:
             # oTree adds the fee and the other apps' payoffs for everyone, so an outcome without them takes
             # them off again. The amount is rounded once, and not split over stages.
             fee = session.tariff.show_up_fee if session.outcome(person) else pay.fee
             ours = Currency(pay.total - fee - person.other)
-            participant.payoff += ours - player._payoff
-            player._payoff = ours  # oTree's setter would commit
-            finished = session.has_finished(person)
-            participant.status = person.left or ("finished" if finished else participant.status)
+            status = person.left or ("finished" if session.has_finished(person) else row.status)
+            payoff = row.payoff + ours - row.ours
+            participants.append({"id": row.participant, "payoff": payoff, "status": status})
+        players.append(
+            {
+                "id": row.player,
+                "export_player": player_id(session.code, person.number),
+                "export_group": group and group_id(session.code, group),
+                "session_points": float(pay.points),
+                "_payoff": ours,
+            }
+        )
+    # Through oTree's objects, 400 people would keep all other play waiting for a quarter of a second.
+    orm, model = db._db, common.get_models_module(app).Player
+    orm.bulk_update_mappings(model, players)
+    orm.bulk_update_mappings(Participant, participants)
+    for loaded in orm.identity_map.values():
+        if isinstance(loaded, model | Participant):
+            orm.expire(loaded)  # the query above has flushed their changes
 
 
-def _players(app: str, otree_session: Any, only: Any) -> Any:
+def _rows(app: str, otree_session: Any, only: Any) -> Any:
     model = common.get_models_module(app).Player
-    players = db.query(model, Participant).join(Participant).filter(model.session_id == otree_session.id)
-    return players.filter(Participant.id == only.id) if only else players
+    of_player = (model.id.label("player"), model.round_number, model._payoff.label("ours"))
+    of_person = (Participant.id_in_session, Participant.payoff, Participant.status)
+    query = db.query(*of_player, Participant.id.label("participant"), *of_person).select_from(model)
+    query = query.join(Participant).filter(model.session_id == otree_session.id)
+    return (query.filter(Participant.id == only.id) if only else query).all()
 
 
 def _take_in_other_apps(otree_session: Any, only: Any = None) -> None:
@@ -91,9 +107,9 @@ def _take_in_other_apps(otree_session: Any, only: Any = None) -> None:
         return
     people = runtime.lab.session(code := otree_session.code).people
     earned = {
-        participant.id_in_session: Decimal(participant.payoff) - Decimal(player._payoff)
-        for player, participant in _players(app, otree_session, only)
-        if player.round_number == 1
+        row.id_in_session: Decimal(row.payoff) - Decimal(row.ours)
+        for row in _rows(app, otree_session, only)
+        if row.round_number == 1
     }
     for number, amount in earned.items():
         if number in people and amount != people[number].other:

@@ -1,12 +1,14 @@
 """What the Create form needs from oTree: its session configs, its rooms, and a new session."""
 
 import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from otree.channels import consumers
 from otree.channels import utils as channels
 from otree.database import session_scope
-from otree.session import SESSION_CONFIGS_DICT, CreateSessionInvalidArgs
+from otree.session import SESSION_CONFIGS_DICT, CreateSessionInvalidArgs, SessionConfig
 
 from analysis.errors import InputError
 from turnlab.bridge import creation
@@ -23,11 +25,23 @@ def own_fields(config: Any) -> dict[str, Any]:
     return {name: config[name] for name in config.custom_editable_fields()}
 
 
-async def create(config: str, room: str | None, **options: Any) -> str:
-    """Returns the new session's code."""
+@contextmanager
+def _named(config: str, design: str | None) -> Iterator[None]:
+    """oTree lets no form change a config's name, so a copy stands in for it while the session is made."""
+    original = SESSION_CONFIGS_DICT[config]
+    if design:
+        SESSION_CONFIGS_DICT[config] = SessionConfig(original, name=design, display_name=design)
+    try:
+        yield
+    finally:
+        SESSION_CONFIGS_DICT[config] = original
+
+
+async def create(config: str, design: str | None, room: str | None, **options: Any) -> str:
+    """Returns the new session's code. The session list and the exports name a saved `design`."""
 
     def work() -> str:
-        with session_scope():
+        with session_scope(), _named(config, design):
             if room in consumers.ROOM_DICT and consumers.ROOM_DICT[room].has_session():
                 raise InputError("This room has a session already. Reload the page to see it.")
             try:

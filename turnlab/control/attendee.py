@@ -12,7 +12,7 @@ class Attendee(NamedTuple):
     label: str
     came: bool
     page: str
-    on_last_page: bool = False
+    past_last_page: bool = False
     asked_at: float = 0.0  # when their browser last asked for a page
 
     @property

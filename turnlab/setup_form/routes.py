@@ -86,9 +86,8 @@ async def _preview(request: Request) -> Response:
 
 async def _create(request: Request) -> Response:
     form, options, _ = await _read(request)
-    if name := form.get("saved"):  # so that the session list and the exports say which design it was
-        options["modified_session_config_fields"] |= {"name": _name(name), "display_name": _name(name)}
-    code = await otree.create(form["config"], str(form.get("room") or "") or None, **options)
+    design = _name(form["saved"]) if form.get("saved") else None
+    code = await otree.create(form["config"], design, str(form.get("room") or "") or None, **options)
     return JSONResponse({"url": f"/AdminReport/{code}" if form.get("room") else f"/SessionStartLinks/{code}"})
 
 
