@@ -44,7 +44,7 @@ def test_a_design_is_previewed_saved_and_used_again(server, admin):
     assert len(server.request("GET", "/api/sessions").json()) == sessions + 1
     (opened,) = LabSession(server, admin.url.split("/")[-1]).stored("Opened")
     config = opened["config"]
-    assert (opened["name"], opened["participants"]) == (NAME, 4)
+    assert (opened["name"], opened["participants"]) == ("Pilot_b_ete_b", 4)
     assert (config["rounds"], config["rematching"], config["participation_fee"]) == (
         7,
         "perfect_stranger",

@@ -28,14 +28,8 @@ _SAFEGUARDS = """<link rel="stylesheet" href="{% static 'turnlab/admin.css' %}">
 <script src="{% static 'turnlab/safeguards.js' %}"></script>"""
 TEMPLATE_EDITS = {
     "otree/BaseAdminAll.html": [("</head>", f"{_SAFEGUARDS}</head>")],
-    "otree/SessionPayments.html": [
-        ('{{ p.label || "" }}', "{{ p.label|text }}"),
-        ("{{ session.config.name }}", "{{ session.config.name|text }}"),
-    ],
-    "otree/Sessions.html": [
-        ("{{ s.label }}", "{{ s.label|text }}"),
-        ("{{ s.config.name }}", "{{ s.config.name|text }}"),
-    ],
+    "otree/SessionPayments.html": [('{{ p.label || "" }}', "{{ p.label|text }}")],
+    "otree/Sessions.html": [("{{ s.label }}", "{{ s.label|text }}")],
     "otree/Session.html": [
         ("> Report</a>", "> Control room</a>"),
         ("{{ session.config.display_name }}", "{{ session.config.display_name|text }}"),

@@ -1,9 +1,11 @@
 """What the Create form needs from oTree: its session configs, its rooms, and a new session."""
 
 import asyncio
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from unicodedata import normalize
 
 from otree.channels import consumers
 from otree.channels import utils as channels
@@ -30,7 +32,9 @@ def _named(config: str, design: str | None) -> Iterator[None]:
     """oTree lets no form change a config's name, so a copy stands in for it while the session is made."""
     original = SESSION_CONFIGS_DICT[config]
     if design:
-        SESSION_CONFIGS_DICT[config] = SessionConfig(original, name=design, display_name=design)
+        plain = normalize("NFKD", design).encode("ascii", "ignore").decode()
+        name = "_".join(re.findall(r"\w+", plain)) or config  # oTree allows no other characters in it
+        SESSION_CONFIGS_DICT[config] = SessionConfig(original, name=name, display_name=design)
     try:
         yield
     finally:
