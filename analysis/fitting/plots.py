@@ -18,7 +18,7 @@ from analysis.fitting.bands import MEASURES
 from analysis.models.catalogue import title
 from analysis.wording import listed
 
-_LABELS = {"paper": "Paper's values", "helbing": "Paper's model, fitted"}
+_LABELS = {"paper": "Paper's values", "helbing": "Paper's model, fitted", "convention": "Convention model"}
 _SHARES = ("cooperation", "efficiency")
 
 
@@ -100,4 +100,4 @@ def draw_calibration(ax: Axes, calibration: pd.DataFrame, model: str) -> Axes:
 
 
 def _colour(model: str) -> str:
-    return {"paper": style.PAPER, "helbing": style.MODEL}.get(model, style.GREEN)
+    return {"paper": style.PAPER, "helbing": style.MODEL, "convention": style.GREEN}.get(model, style.PURPLE)
