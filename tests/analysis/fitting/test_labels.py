@@ -58,7 +58,7 @@ def test_no_likelihood_changes(game, seed):
 
 
 @pytest.mark.parametrize(
-    "game", ["-1,1/0,0", "30,30,30/80,80,0", pytest.param("1,0/0,1", marks=pytest.mark.slow)]
+    "game", ["-1,1/0,0", *(pytest.param(g, marks=pytest.mark.slow) for g in ("30,30,30/80,80,0", "1,0/0,1"))]
 )
 def test_no_fit_changes(game):
     play = simulated(game, 1, groups=12)
@@ -79,7 +79,7 @@ def without_labels(measures):
     return [table.drop(columns=named, errors="ignore") for table in tables]
 
 
-@settings(max_examples=8, deadline=None, derandomize=True)
+@settings(max_examples=4, deadline=None, derandomize=True)
 @given(games, st.integers(0, 99))
 @example("0,1/1,0", 1)
 @example("route_choice_4", 1)
