@@ -67,7 +67,7 @@ def _ends_flawlessly(board: Board, criterion: Criterion) -> Mask:
     """Whether an unbroken run of optimal rounds, long enough to be an ending, reaches into the end game."""
     closing = board.optimal[:, -criterion.shortest_ending - criterion.end_game :]
     runs = np.lib.stride_tricks.sliding_window_view(closing, criterion.shortest_ending, axis=1)
-    return np.asarray(runs.all(axis=2).any(axis=1))
+    return np.asarray(np.any(runs.all(axis=2), axis=1))
 
 
 def _lapses(board: Board, criterion: Criterion, wanted: Mask) -> Counts:
@@ -79,7 +79,7 @@ def _lapses(board: Board, criterion: Criterion, wanted: Mask) -> Counts:
     end = scored - best[:, ::-1].argmax(axis=1)
     # Among hundreds of rounds, chance alone would meet the criterion somewhere. This asks for more.
     strong = best.max(axis=1) >= (criterion.min_rounds - criterion.end_game) * (whole - good)
-    for group in np.flatnonzero(wanted & strong & (end < scored)):
+    for group in np.flatnonzero(wanted & strong & (end < scored)).tolist():
         if judge(board.beginning(group, end[group] + criterion.end_game), criterion).kind[0] != NONE:
             lapses[group] = end[group] + 1
     return lapses

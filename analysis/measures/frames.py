@@ -44,7 +44,7 @@ def tabulate(
     players = pd.concat([groups[[*IDS, "cooperation"]].iloc[row].reset_index(drop=True), players], axis=1)
     players.insert(1, "player", players.pop("player"))
     players[["unit", "match"]] = groups[["unit", "match"]].iloc[row].reset_index(drop=True)
-    experienced = pd.array(np.bincount(row, _cooperated_before(players), len(groups)), "Int64")
+    experienced = pd.Series(np.bincount(row, _cooperated_before(players), len(groups)), dtype="Int64")
     groups.insert(list(groups).index("unit"), "experienced", experienced)
     return groups, players
 

@@ -54,7 +54,7 @@ def fit_logistic(episodes: ArrayLike) -> Logistic | None:
 
     def slopes(line: Floats) -> Floats:
         curve = misses(line) + share
-        return np.column_stack([observed, np.ones(len(observed))]) * (curve * (1 - curve))[:, None]
+        return np.column_stack([observed * curve * (1 - curve), curve * (1 - curve)])
 
     fit = least_squares(misses, start, slopes, method="lm")
     slope, intercept = fit.x

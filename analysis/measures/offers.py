@@ -36,12 +36,12 @@ def offers(board: Board) -> Offers:
     first = by_round.any(axis=0).argmax(axis=1)
     mover = by_round[:, np.arange(len(first)), first].argmax(axis=0)
     unit = 1.0 if board.rules.has_better_side else np.nan
-    person = np.where(board.counted.any(axis=-1), unit, np.nan)
+    person: Floats = np.where(board.counted.any(axis=-1), unit, np.nan)
     return Offers(
         made=count(made).sum(axis=0) * unit,
         returned=count(returned).sum(axis=0) * unit,
         first_round=np.where(first > 0, first + 1, 0),
         first_mover=np.where(first > 0, mover + 1, 0),
-        made_by=(count(made & own) * person).T,
-        returned_to=(count(returned & own) * person).T,
+        made_by=(person * count(made & own)).T,
+        returned_to=(person * count(returned & own)).T,
     )

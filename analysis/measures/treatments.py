@@ -66,7 +66,7 @@ def values_of(rows: pd.DataFrame, measure: str) -> stats.Floats:
     if measure == "payoff_gain":
         return values_of(rows, "late_payoff") - values_of(rows, "early_payoff")
     column = rows["onset"].notna() if measure == "cooperating" else rows[measure]
-    return column.to_numpy(np.float64, na_value=nan)
+    return np.asarray(column.to_numpy(np.float64, na_value=nan), np.float64)
 
 
 def sample_of(rows: pd.DataFrame, measure: str, criterion: Criterion) -> Sample:
@@ -120,7 +120,7 @@ def _describe(members: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
     endings = rows["ending"].value_counts()
     returned = Sample.of_counts(rows, values_of(rows, "offers_returned"), values_of(rows, "offers"))
     return {
-        **rows.iloc[0][["condition", *conditions.KEY, "players"]].to_dict(),
+        **{name: rows[name].iloc[0] for name in ("condition", *conditions.KEY, "players")},
         "groups": len(members),
         "judged": len(times),
         **{kind: int((rows["cooperation"] == kind).sum()) for kind in ("alternating", "simultaneous")},

@@ -124,7 +124,7 @@ class Condition:
 
     def own(self, table: pd.DataFrame) -> pd.DataFrame:
         """Its rows of one of the measures' tables."""
-        return table[table["condition"] == self.groups["condition"].iloc[0]]
+        return table[table["condition"].eq(self.groups["condition"].iloc[0])]
 
     def estimate(self, measure: str) -> Estimate:
         return Estimate(*(self.row[measure + ending] for ending in ("", "_low", "_high")))

@@ -62,8 +62,11 @@ def across_matches(condition: Condition) -> str:
     measure = "share_one" if condition.short and condition.has("share_one") else "efficiency"
     cooperative = measure == "share_one" and condition.cooperative_choice
     ends = []
-    for end, name in ("min", "people's first match"), ("max", "their last"):
-        own = rows[rows["match"] == by_unit.transform(end)]
+    for end, name in (
+        (by_unit.transform("min"), "people's first match"),
+        (by_unit.transform("max"), "their last"),
+    ):
+        own = rows[rows["match"] == end]
         share = sample_of(own, measure, condition.measures.criterion).value
         when = f"match {own['match'].iloc[0]}" if own["match"].nunique() == 1 else name
         ends.append(f"{percent(1 - share if cooperative == 2 else share)} in {when}")

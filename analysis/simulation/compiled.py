@@ -66,7 +66,8 @@ def _compiled(size: int, whole: type) -> Callable[..., None]:
 
     game = array(whole, 2), array(np.int64, 1), array(np.float64, 1), array(np.intp, 1)
     agents = [array(np.float64, 2, "A")] * 3 + [array(np.int64, 2, "A")] * 3
-    streams, written = array(np.uint32, 3), (types.UniTuple(types.int64, 2), types.int32[:, ::1])
+    strides = types.UniTuple(types.int64, 2)  # type: ignore[no-untyped-call]
+    streams, written = array(np.uint32, 3), (strides, types.int32[:, ::1])
     signature = types.none(*game, array(np.int64, 1), array(np.int8, 1), *agents, streams, *written)
     name = f"play_{size}_{whole.__name__}_{LANES}"
     return compile_once(kernel(size), signature, name, Path(__file__).with_name("lanes.py"))

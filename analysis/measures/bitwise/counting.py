@@ -96,13 +96,14 @@ def _laid_out(rules: Rules) -> tuple[Counts, Floats]:
 @cache
 def _compiled() -> Callable[..., None]:
     whole, real = types.int64, types.float64
+    rule = types.UniTuple(whole, 5)  # type: ignore[no-untyped-call]
     given = (
         whole[:, :, ::1],
         whole[:, :, :, ::1],
         real[:, :, ::1],
         types.intp[::1],
         whole,
-        types.UniTuple(whole, 5),
+        rule,
     )
     signature = types.none(*given, whole[:, ::1], real[::1], whole[:, :, ::1], real[:, :, ::1])
     here = Path(__file__).parent

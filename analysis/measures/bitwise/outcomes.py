@@ -22,7 +22,7 @@ def settling(marks, rounds, rule):
     score, best, start = 0, -whole, scored - 1
     for word in range((scored - 1) >> 6, -1, -1):
         bits, size = marks[OPTIMAL, word], min(64, scored - 64 * word)
-        if bits == -1:  # flawless, as most of a cooperating group's words are
+        if bits == -1 and good < whole:  # flawless, as most of a cooperating group's words are
             score += size * (whole - good)
             if score > best:
                 best, start = score, 64 * word
