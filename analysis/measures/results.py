@@ -15,7 +15,8 @@ from analysis.measures.frames import tabulate
 from analysis.measures.predictors import predictors
 from analysis.measures.sensitivity import sensitivity
 from analysis.measures.windows import WINDOW, tabulate_windows
-from analysis.play import Data, Dataset, as_dataset
+from analysis.play import Data, Dataset
+from analysis.reading import as_dataset
 from analysis.wording import counted, for_notebook
 
 

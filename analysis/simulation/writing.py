@@ -1,4 +1,4 @@
-"""A batch's decisions as a CSV file, written chunk by chunk. The bytes are those of `analysis.tables`."""
+"""A batch's decisions as a CSV file, written chunk by chunk. The bytes are those of `Play.decisions`."""
 
 from __future__ import annotations
 
@@ -20,7 +20,6 @@ from analysis.simulation.measuring import as_table, columns_of
 from analysis.simulation.progress import progress_bar
 from analysis.simulation.resources import require_memory
 from analysis.simulation.run import play
-from analysis.tables import decisions
 
 _IDS = ["group", "round", "player"]
 _BYTES_TO_WRITE_A_ROW = 400
@@ -62,9 +61,7 @@ def _row_endings(schedule: Schedule) -> tuple[str, NDArray[np.object_]]:
     players, games = schedule.players, schedule.games
     on_two = np.arange(players) >= np.arange(players + 1)[:, None, None]
     choices = np.repeat(on_two + 1, len(games), axis=1).astype(np.int8)
-    table = decisions(Play(schedule=Schedule.parse(games), choices=choices, simulated=True)).drop(
-        columns=_IDS
-    )
+    table = Play(schedule=Schedule.parse(games), choices=choices, simulated=True).decisions.drop(columns=_IDS)
     table = table.astype(dict.fromkeys(table.select_dtypes(bool), int))
     header, *rows = table.to_csv(index=False, lineterminator="\r\n").splitlines(keepends=True)
     return ",".join([*_IDS, header]), np.array(rows, object).reshape(choices.shape)[:, :, [0, -1]]

@@ -8,7 +8,6 @@ import pytest
 
 from analysis import Start, load, simulate
 from analysis.saving import write_csv
-from analysis.tables import decisions
 from turnlab.commands import main
 
 
@@ -31,7 +30,7 @@ def test_the_file_is_the_tidy_table_and_loads_with_no_options(turnlab, tmp_path,
     with patch("analysis.simulation.batch._CHUNK_BYTES", 1):
         printed = turnlab("simulate", game, "--groups=40", "--rounds=30", "--seed=5", "--out=new/a.csv")
     play = simulate(game, groups=40, rounds=30, seed=5)
-    write_csv(decisions(play), "b.csv")
+    write_csv(play.decisions, "b.csv")
     assert (tmp_path / "new/a.csv").read_bytes() == (tmp_path / "b.csv").read_bytes()
     assert f"Wrote {play.choices.size:,} decisions" in printed
     (loaded,) = load("new/a.csv").plays
