@@ -44,6 +44,9 @@ class Play(GuardedPage):
         }
         if not (config.green_feedback or config.vary_green):
             del texts["play.green"]
+        if not config.tell_table:
+            for key in ("play.changed", "play.charge", "play.reward"):
+                texts[key] = texts[words.variant(key, "untold")]
         one_is_paid = config.matches > 1 and config.pay_matches == "random"
         return visit.context(
             words,
@@ -80,6 +83,8 @@ def _lobby_notes(visit: Visit, words: Wording) -> list[str]:
     if config.waiting_pay_per_minute:
         rate = Decimal(str(config.waiting_pay_per_minute))
         notes.append(words.html("play.waiting_pay", money=words.money(rate)))
+    if config.ready_seconds:
+        notes.append(words.html("play.ready_limit", seconds=exact(config.ready_seconds)))
     if config.call_back:
         notes.append(words.html("play.call_back"))
     return notes
