@@ -178,7 +178,7 @@ class Config:
     )
     intro_seconds: float = _setting(
         0.0,
-        "People who do nothing for this long before they reach the lobby lose their seat. 0 is no limit.",
+        "People who do nothing for this long on their way to a lobby lose their seat. 0 is no limit.",
         between=(0, _DAY),
     )
     ready_seconds: float = _setting(

@@ -151,3 +151,24 @@ def test_the_work_for_an_event_does_not_grow_with_the_session(design):
         return lines
 
     assert lines_run(400) == pytest.approx(lines_run(20), rel=0.05)
+
+
+def test_a_reload_at_the_lobbys_limit_does_not_cost_the_wait():
+    room = Room(completed_groups=1, lobby_seconds=60).arrive(1)
+    room.wait(59)
+    room.arrive(1).do(Goodbye(1))
+    room.wait(1)
+    assert room.outcomes() == {1: "no_partner"}
+
+
+def test_people_who_vanish_between_two_stages_get_an_outcome_and_free_their_places():
+    room = Room(4, completed_groups=1, rounds=1, merged_payoffs="route_choice_4", intro_seconds=60)
+    room.arrive().wait(100)
+    room.play("1212").wait(50)
+    room.do(Seen(1))
+    room.restart()
+    room.wait(50)
+    room.do(Seen(1))
+    room.wait(10)
+    assert room.outcomes() == dict.fromkeys((2, 3, 4), "timed_out")
+    assert room.session.vacancies() == 4

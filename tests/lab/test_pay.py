@@ -7,7 +7,18 @@ from hypothesis import strategies as st
 
 from tests.support.room import Room
 from turnlab.config import OUTCOMES
-from turnlab.engine.events import Admit, Dismiss, Earn, EndGroup, FailQuiz, Goodbye, Leave, Reach, Seen
+from turnlab.engine.events import (
+    Admit,
+    Dismiss,
+    Earn,
+    EndGroup,
+    EndSession,
+    FailQuiz,
+    Goodbye,
+    Leave,
+    Reach,
+    Seen,
+)
 from turnlab.engine.state import Session
 from turnlab.pay import Tariff, round_up
 from turnlab.presets import preset
@@ -170,3 +181,46 @@ def test_leaving_the_practice_is_not_made_up_for():
     room = Room(practice_rounds=50, partner_left_pay="compensated").arrive(1)
     room.do(Leave(1, "withdrew"))
     assert amounts(room, 1) == "5.00 0.00 0.00 0.00 0.00 5.00"
+
+
+def test_ending_an_online_session_leaves_all_who_consented_their_fee_and_a_link_that_pays_it():
+    room = Room(5, completed_groups=9, completion_url="https://panel.example/done").arrive(1, 2, 3)
+    for event in (Reach(4, "consented"), Admit(5), EndSession()):
+        room.do(event)
+    session = room.replayed()
+    assert [
+        (session.outcome(each), session.reached(each), session.pay(each).total, bool(session.link(each)))
+        for each in session.people.values()
+    ] == [
+        ("finished", "matched", 5, True),
+        ("finished", "matched", 5, True),
+        ("no_partner", "passed_quiz", 5, True),
+        ("no_partner", "consented", 5, True),
+        ("turned_away", "arrived", 0, False),
+    ]
+    assert (session.vacancies(), room.do(EndSession())) == (0, [])
+
+
+def test_ending_a_session_between_matches_treats_partners_alike():
+    room = Room(matches=3, rounds=1, completed_groups=1, partner_left_pay="compensated").arrive().play("11")
+    room.go_on(1).do(EndSession())
+    assert room.outcomes() == {1: "finished", 2: "finished"}
+    assert amounts(room, 1) == amounts(room, 2) == "5.00 0.00 0.00 0.00 0.00 5.00"
+
+
+@pytest.mark.parametrize("cut_by", ["host", "partner"])
+def test_a_match_that_others_cut_short_is_not_drawn_for_pay(cut_by):
+    for seed in range(1, 9):
+        room = Room(matches=2, rounds=2, pay_matches="random", round_seconds=5, max_misses=1, seed=seed)
+        room.arrive().play("12", "12").go_on().choose(1, 1)
+        room.do(EndSession()) if cut_by == "host" else room.wait(5)
+        assert room.pay(1).points == 600
+
+
+def test_an_outage_between_matches_is_not_paid_to_someone_who_never_came_back():
+    room = Room(matches=2, rounds=1, round_seconds=10, waiting_pay_per_minute=1).arrive().play("11").go_on(1)
+    room.mute.add(1)
+    room.now += 36_000
+    room.restart()
+    room.go_on(2).wait(30)
+    assert (room.outcomes()[1], room.pay(1).waiting) == ("timed_out", 0)

@@ -184,7 +184,7 @@ class Hall(RuleBasedStateMachine):
             st.builds(events.Dismiss, person),
             st.builds(events.AnswerHelp, person),
             st.builds(events.Say, st.none() | person, st.just("Hello")),
-            st.sampled_from([events.Hold(), events.Release()]),
+            st.sampled_from([events.Hold(), events.Release(), events.EndSession()]),
         )
     )
     def intervene(self, event):

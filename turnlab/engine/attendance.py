@@ -23,7 +23,7 @@ def note(step: Step, event: events.Attendance) -> None:
             if 0 < session.config.quiz_attempts <= person.quiz_errors:
                 leave(step, events.Leave(number, "failed_quiz"))
         case events.Seen():
-            if event.active and not person.arrived:
+            if event.active and session.is_in_intro(person):
                 person.since = now
             if event.reloads or event.hidden_seconds:
                 step.record(records.Noted(now, number, event.reloads, round(event.hidden_seconds, 3)))

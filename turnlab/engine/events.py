@@ -135,6 +135,11 @@ class Dismiss:
 
 
 @dataclass(frozen=True, slots=True)
+class EndSession:
+    """End every game, send everyone to their pay, and let nobody else in."""
+
+
+@dataclass(frozen=True, slots=True)
 class Reconfigure:
     config: dict[str, Any]
 
@@ -161,7 +166,7 @@ class AnswerHelp:
 
 
 Attendance = Admit | Reach | FailQuiz | Seen | Earn | CallHelp
-_Steering = Pause | Resume | EndGroup | HandOver | StartWithAgents | Dismiss
+_Steering = Pause | Resume | EndGroup | HandOver | StartWithAgents | Dismiss | EndSession
 Intervention = _Steering | Reconfigure | Hold | Release | Say | AnswerHelp
 Event = Hello | Goodbye | Choose | Leave | Tick | Stall | Attendance | Intervention
 

@@ -100,7 +100,7 @@ class History:
             case records.Released():
                 self.held = False
                 for person in self.people.values():
-                    if not person.arrived:
+                    if not (person.waiting or person.matching_group):
                         person.since = record.at
                         self.alarms.set(person)
             case records.Said():

@@ -16,10 +16,9 @@ def intervene(step: Step, event: events.Intervention) -> None:
         case events.Pause() | events.Resume():
             _set_pause(step, event.group, isinstance(event, events.Pause))
         case events.EndGroup():
-            group = _running_group(step, event.group)
-            step.record(Ended(step.now, group.index, "experimenter"))
-            step.tell(group.people)
-            step.move(group.people)
+            _end_group(step, _running_group(step, event.group))
+        case events.EndSession():
+            _end_session(step)
         case events.HandOver():
             _hand_over(step, _person(step, event.person), _agent(step, event.agent))
         case events.StartWithAgents():
@@ -49,6 +48,26 @@ def intervene(step: Step, event: events.Intervention) -> None:
         case events.AnswerHelp():
             if _person(step, event.person).calling is not None:
                 step.record(Answered(step.now, event.person))
+
+
+def _end_group(step: Step, group: Group) -> None:
+    step.record(Ended(step.now, group.index, "experimenter"))
+    step.tell(group.people)
+    step.move(group.people)
+
+
+def _end_session(step: Step) -> None:
+    """In one step, so that nobody counts as deserted by someone who was sent home a moment before."""
+    session = step.session
+    for group in list(session.running()):
+        _end_group(step, group)
+    for person in session.people.values():
+        if not session.has_finished(person):
+            # A panel pays no fee to those who are turned away, and these have done nothing wrong.
+            blameless = session.unattended and person.has_reached("consented")
+            leaving.send_home(step, person, "closed" if blameless else "dismissed")
+    for event in (events.Reconfigure({"completed_groups": 0}), events.Resume(None), events.Release()):
+        intervene(step, event)
 
 
 def _hand_over(step: Step, person: Person, agent: str) -> None:

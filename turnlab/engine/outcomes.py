@@ -15,6 +15,7 @@ OUTCOME_OF = {
     "failed_quiz": "failed_quiz",
     "left_over": "no_partner",
     "gave_up": "no_partner",  # stopped waiting in the lobby
+    "closed": "no_partner",  # the host ended an online session
     "withdrew": "withdrew",
     "timed_out": "timed_out",  # silent before a game
     "missed": "timed_out",  # too many deadlines
@@ -28,9 +29,9 @@ DESERTED = ("dropout", "withdrew")  # the causes of a game's end for which its o
 def outcome(person: Person) -> str:
     """Of someone who has finished."""
     last = person.last_game
-    if last and person.left in ("", "left_over") and (last.ended in DESERTED or person.sat_out):
+    if last and person.left in ("", "left_over", "closed") and (last.ended in DESERTED or person.sat_out):
         return "partner_left"
-    return OUTCOME_OF[person.left] if person.left else "finished"
+    return "finished" if not person.left or (last and person.left == "closed") else OUTCOME_OF[person.left]
 
 
 def make_up(

@@ -78,7 +78,7 @@ class Roster:
                 self.quota.add([person], cell if 1 in person.arrived else None)  # newcomers draw nothing
 
     def remove(self, person: Person, left: records.Left) -> None:
-        self.end_wait(person, left.at, paid=left.cause != "timed_out")
+        self.end_wait(person, left.at, paid=left.cause not in ("timed_out", "missed"))
         self.free.discard(person)
         for stage in self._design.stages:
             self._take_out(person, stage)

@@ -67,6 +67,11 @@ class Session(History):
         busy = person.waiting or person.playing or self.has_finished(person)
         return person.matching_group is not None and not busy
 
+    def is_in_intro(self, person: Person) -> bool:
+        """On their way to the lobby of any stage, where they set the pace themselves."""
+        in_game = person.matching_group or (person.playing and person.last_game)
+        return person.admitted and not (person.waiting or in_game or self.has_finished(person))
+
     def is_paused(self, group: Group) -> bool:
         return self.paused or group.paused
 
@@ -91,7 +96,9 @@ class Session(History):
         return len(self.roster.free)
 
     def reached(self, person: Person) -> str:
-        return "completed" if self.outcome(person) == "finished" else person.reached
+        """A game that the host ended counts as finished, but was not completed."""
+        whole = self.outcome(person) == "finished" and not (person.left or person.games[-1].ended)
+        return "completed" if whole else person.reached
 
     def outcome(self, person: Person) -> str:
         """One of `config.OUTCOMES`, or empty while they take part."""
@@ -124,20 +131,24 @@ class Session(History):
     def paid_match(self, person: Person) -> int | None:
         """The match that is drawn for pay, if only one is paid.
 
-        A match that the host took from them is not drawn. One that they walked away from is, or leaving
-        after a good match would pay.
+        A match that others took from them or cut short is not drawn, unless it is made up for. One that they
+        walked away from is, or leaving after a good match would pay.
         """
         if self.config.pay_matches == "all" or not person.matching_group or self.config.matches == 1:
             return None
         order = list(range(1, self.config.matches + 1))
         self.random("paid", person.matching_group.number).shuffle(order)
-        had = {game.match for game in person.games if game.stage != PRACTICE} | person.lost.keys()
-        return order[0] if person.left in ("withdrew", "missed") else min(had or order, key=order.index)
+        if person.left in ("withdrew", "missed"):
+            return order[0]
+        games = [game for game in person.games if game.stage != PRACTICE]
+        whole = {game.match for game in games if not game.ended} | person.lost.keys()
+        return min(whole or {game.match for game in games} or order, key=order.index)
 
     @property
     def unattended(self) -> bool:
         """Whether seats are given out and taken back with no host, so that timers must run unwatched."""
-        return bool(self.config.completed_groups or self.config.intro_seconds)
+        config = self.design.config  # as it began, for ending the session takes completed_groups away
+        return bool(config.completed_groups or config.intro_seconds)
 
     @property
     def has_timers(self) -> bool:
@@ -166,8 +177,8 @@ class Session(History):
             return self._after(person.since, patience)
         if person.matching_group:
             return self._after(person.asked, patience) if person.waiting and person.pinged else None
-        if person.admitted and not (person.arrived or person.left or self.held):
-            return self._after(person.since, config.intro_seconds)
+        if self.is_in_intro(person):
+            return None if self.held else self._after(person.since, config.intro_seconds)
         deadlines = [self.lobby_deadline(person, now)]
         if person.check and person in person.check.missing:
             deadlines.append(self._after(person.asked, config.ready_seconds))

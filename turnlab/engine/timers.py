@@ -54,7 +54,8 @@ def _run_out(step: Step, person: Person) -> None:
         else:
             leaving.send_home(step, person, "missed", leaving.stand_in(session, person))
     elif lobby_deadline is not None and now >= lobby_deadline:
-        there = person.present and now - person.heard < _IN_BACKGROUND_SECONDS
+        # A page that is reloading or reconnecting at this very moment has sat out the wait too.
+        there = person.is_in_view(now) or (person.present and now - person.heard < _IN_BACKGROUND_SECONDS)
         leaving.send_home(step, person, "left_over" if there or not session.unattended else "timed_out")
     else:
         check = person.check
