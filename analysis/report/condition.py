@@ -16,6 +16,7 @@ from analysis.games import Game
 from analysis.measures.results import Measures
 from analysis.measures.tallies import payoff_span
 from analysis.measures.treatments import averaged, by_condition, short_by_design
+from analysis.play import Play
 from analysis.reading.cells import natural_order
 from analysis.stats import Estimate
 from analysis.wording import counted, decimal, percent, places_for
@@ -84,9 +85,14 @@ class Condition:
         return int(self.row["alternating"] + self.row["simultaneous"])
 
     @cached_property
+    def longest(self) -> Play:
+        ((play, _),) = plays_of(self.measures, [self.groups.index[int(self.groups["rounds"].argmax())]])
+        return play
+
+    @cached_property
     def games(self) -> tuple[Game, ...]:
         """The payoff tables that its longest game went through."""
-        ((play, _),) = plays_of(self.measures, [self.groups.index[int(self.groups["rounds"].argmax())]])
+        play = self.longest
         return play.schedule.games[: int(play.schedule.index(play.rounds).max()) + 1]
 
     @property

@@ -50,7 +50,8 @@ def choices(condition: Condition) -> str:
     share = percent(value) + ("" if isnan(low) else f" [{percent(low)} to {percent(high)}]")
     if condition.cooperative_choice:
         return f"Players cooperated in {share} of their choices, and defected in {percent(1 - value)}."
-    return f"Players took choice 1 in {share} of their choices, and choice 2 in {percent(1 - value)}."
+    one, two = [f"“{label}”" for label in condition.longest.labels or ()] or ["choice 1", "choice 2"]
+    return f"Players took {one} in {share} of their choices, and {two} in {percent(1 - value)}."
 
 
 def across_matches(condition: Condition) -> str:

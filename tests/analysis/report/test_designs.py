@@ -131,3 +131,8 @@ def test_short_groups_are_named_with_their_session(pairs):
     short = pairs([0, 0], rounds=5, group_ids=texts("11"), sessions=texts("ab"))
     (note,) = measure(short).left_out
     assert "2 groups (1 in session a and 1 in session b)" in note
+
+
+def test_short_games_give_the_share_of_each_choice_by_its_own_name(pairs):
+    found = told(pairs([3], rounds=4, labels=("go", "stay")))
+    assert found["Choices."] == "Players took “go” in 75% of their choices, and “stay” in 25%."
