@@ -13,7 +13,7 @@ from turnlab.questions.file import offer_questions
 from turnlab.storage.database import explained
 from turnlab.storage.project import copy_files, find_project, texts
 from turnlab.storage.study import SECRETS_FILE, Study
-from turnlab.wording.files import offer_to_edit
+from turnlab.wording.files import keep_plain, offer_to_edit
 
 _PROJECT_FILES = ("settings.py", "_rooms/lab.txt")
 _ANY_ADDRESS = ("0.0.0.0", "::")
@@ -26,7 +26,7 @@ def serve(folder: Path, host: str, port: int, hosted: bool = False) -> None:
         # The host's router says whether links must start with https.
         os.environ.setdefault("FORWARDED_ALLOW_IPS", "*")
     open_files.allow_many()
-    with study.served(), _listen(host, port) as listener, explained(study.database):
+    with study.served(keep_plain), _listen(host, port) as listener, explained(study.database):
         project = find_project(study.folder) or _new_project(study.folder)
         study.note_project(project)
         if hosted and project != study.folder:  # git never takes the study, so its texts come beside it

@@ -7,6 +7,7 @@ import struct
 from contextlib import closing
 
 import pytest
+import requests
 
 from tests.support.sockets import Tab, play, seated
 from tests.support.stored import store_session
@@ -93,3 +94,8 @@ def test_a_request_for_a_long_session_is_answered_as_if_it_had_been_in_memory(la
 
     assert first.status_code == second.status_code == 200 and lab.output[logged:] == ""
     assert first.text == second.text or path.endswith("status")
+
+
+def test_a_link_to_no_seat_says_so_in_words(lab):
+    page = requests.get(f"{lab.url}/InitializeParticipant/nobody00")
+    assert page.status_code == 404 and "has been deleted" in page.text

@@ -97,6 +97,9 @@ class Gate:
             for message in response if shown else ():
                 await send(message)
             raise
+        if response[0]["status"] == 404 and (page := mishaps.gone_page(scope)):
+            await page(scope, receive, send)
+            return
         for message in response:
             await send(message)
 

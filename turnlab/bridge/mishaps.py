@@ -9,8 +9,9 @@ from otree.database import db, session_scope
 from otree.models import Participant
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
+from starlette.types import Scope
 
-from turnlab.bridge import api
+from turnlab.bridge import api, notices
 from turnlab.bridge.routing import route
 from turnlab.bridge.runtime import runtime
 from turnlab.engine.events import Leave
@@ -18,7 +19,7 @@ from turnlab.presets import APPS
 from turnlab.wording import Wording
 
 _OF_A_PARTICIPANT = re.compile(r"/(?:p|InitializeParticipant|OutOfRangeNotification)/(\w+)", re.ASCII)
-# Neither page uses a template, which may be the very thing that failed.
+# These pages use no template, which may be the very thing that failed.
 _PAGE = """<!DOCTYPE html><html lang="{language}" dir="{direction}"><meta charset="utf-8">
 <title>{title}</title><meta name="viewport" content="width=device-width">
 <link rel="stylesheet" href="/static/turnlab/turnlab.css"><main><h1>{title}</h1>{body}</main></html>"""
@@ -51,10 +52,22 @@ async def failure_page(path: str) -> Response | None:
             with session_scope():
                 session = runtime.lab.session(Participant.objects_get(code=found[1])._session_code)
         words, body = Wording(session.opened), _FAILED + _WAY_ON
-    texts = {name: escape(words.text(f"error.{name}")) for name in ("title", "text", "back", "way_on", "end")}
-    body = body.format(code=found[1], **texts)
-    html = _PAGE.format(language=words.language, direction=words.direction, title=texts["title"], body=body)
-    return HTMLResponse(html, 500, {"Cache-Control": "no-store"})
+    texts = {name: escape(words.text(f"error.{name}")) for name in ("text", "back", "way_on", "end")}
+    return _page(words, "error.title", body.format(code=found[1], **texts), 500)
+
+
+def gone_page(scope: Scope) -> Response | None:
+    """For a seat whose session was deleted. None if the address is not a participant's."""
+    if not _OF_A_PARTICIPANT.match(scope["path"]):
+        return None
+    words = notices.words_of(Request(scope))
+    return _page(words, "door.sorry", words.paragraph("page.gone"), 404)
+
+
+def _page(words: Wording, title: str, body: str, status: int) -> Response:
+    title = escape(words.text(title))
+    html = _PAGE.format(language=words.language, direction=words.direction, title=title, body=body)
+    return HTMLResponse(html, status, {"Cache-Control": "no-store"})
 
 
 async def _end(request: Request) -> Response:

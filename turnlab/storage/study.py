@@ -6,7 +6,7 @@ import re
 import secrets
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -46,7 +46,7 @@ class Study:
         self.database = Database(url if is_postgres(url) else str(self.folder / DATABASE_FILE))
 
     @contextmanager
-    def served(self) -> Iterator[None]:
+    def served(self, from_first_release: Callable[[Path], None] | None = None) -> Iterator[None]:
         """Make the folder if need be, keep other servers out of it, and bring its format up to date."""
         if self.folder.is_file():
             raise InputError(f"{self.folder} is a file. Name the study's folder with --dir.")
@@ -61,19 +61,21 @@ class Study:
             ) from None
         try:
             with explained(self.database):
-                self._prepare()
+                self._prepare(from_first_release)
             yield
         finally:
             self.database.close()
             lock.release()
 
-    def _prepare(self) -> None:
+    def _prepare(self, from_first_release: Callable[[Path], None] | None) -> None:
         _keep_out_of_git(self.folder)
         if not self.database.postgres:
             (self.folder / DATABASE_FILE).touch(mode=0o600)
         self.database.claim()
         if versions.is_outdated(self.database):
             print(f"Updating the study's format. The old study is kept in {self.back_up()}.")
+            if from_first_release and versions.stored_version(self.database) == 1:
+                from_first_release(self.folder)
             versions.migrate(self.database)
 
     def secrets(self) -> dict[str, str]:
