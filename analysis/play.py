@@ -150,13 +150,6 @@ class Dataset:
         return title, {name: lines for name, lines in sections.items() if lines}
 
 
-def as_dataset(data: Data) -> Dataset:
-    """Now in `analysis.reading`."""
-    from analysis import reading
-
-    return reading.as_dataset(data)
-
-
 def some_groups(play: Play, groups: NDArray[np.intp], rounds: int | None = None) -> Play:
     """These groups of a play, under the ids that they had, up to round `rounds`."""
     arrays = {name: value[groups] for name, value in vars(play).items() if isinstance(value, np.ndarray)}

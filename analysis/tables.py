@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,8 +43,3 @@ def long_table(parts: Sequence[dict[str, Column]], without: Collection[str]) -> 
 
     names = [name for name in parts[0] if name not in without]
     return pd.DataFrame({name: joined([part[name] for part in parts]) for name in names}, copy=False)
-
-
-def decisions(data: Any) -> pd.DataFrame:
-    """Now `data.decisions`."""
-    return data.decisions  # type: ignore[no-any-return]
