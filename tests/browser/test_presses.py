@@ -54,7 +54,11 @@ def press(seat, how, *gaps, choice=1):
 
 @pytest.mark.parametrize(
     ("how", "runs"),
-    [("mouse", [[0.3], [0.45], [0.3, 0.3]]), ("touch", [[0.3], [0.45]]), ("key", [[0.06], [0.3]])],
+    [
+        ("mouse", [[0.3], [0.45], [0.3, 0.3]]),
+        ("touch", [[0.3], [0.45]]),
+        ("key", [[0.06], [0.45], [0.45, 0.45]]),
+    ],
 )
 def test_a_double_press_plays_one_round_and_says_so(alone, how, runs):
     session, seat = alone({"has_touch": how == "touch"})
@@ -72,10 +76,10 @@ def test_a_double_press_plays_one_round_and_says_so(alone, how, runs):
 def test_changing_sides_counts_at_once_and_staying_after_a_short_while(alone):
     session, seat = alone()
     seat.page.wait_for_selector("[data-armed]")
-    # From within the page, so that each key comes 150 ms after its round, or 400 ms for the same key.
+    # From within the page, so that each key comes 150 ms after its round, or 600 ms for the same key.
     seat.page.evaluate("""async () => {
         const root = document.getElementById("play");
-        for (const [k, [key, ms]] of [["1", 0], ["2", 150], ["1", 150], ["2", 150], ["2", 400]].entries()) {
+        for (const [k, [key, ms]] of [["1", 0], ["2", 150], ["1", 150], ["2", 150], ["2", 600]].entries()) {
             while (root.dataset.round != k + 1) await new Promise(requestAnimationFrame);
             await new Promise((resume) => setTimeout(resume, ms));
             document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
@@ -83,6 +87,39 @@ def test_changing_sides_counts_at_once_and_staying_after_a_short_while(alone):
     }""")
     seat.phase("choose", 6)
     assert chosen(session) == [1, 2, 1, 2, 2]
+
+
+def count(page, *presses):
+    """Which of these presses of one key count, by their times in ms. A negative one comes in vain."""
+    return page.evaluate(
+        """times => times.filter((at) => !presses.repeats({key: "k", at: Math.abs(at)}, at < 0) && at > 0)""",
+        presses,
+    )
+
+
+def test_a_steady_rhythm_counts_after_its_first_second_but_impatience_sets_none(alone):
+    page = alone()[1].page
+    assert count(page, *range(1000, 3500, 400)) == [1000, 2200, 2600, 3000, 3400]
+    assert count(page, 3480) == []  # a bounce within the rhythm
+    assert count(page, 5000, 5450, 6100, 6550, 7200, 7650) == [5000, 6100, 7200]
+    assert count(page, *range(10_000, 12_100, 100)) == [10_000, 11_000, 12_000]
+    assert count(page, 20_000, -20_400, -20_800, -21_200, 21_600) == [20_000]
+
+
+def test_a_finger_that_hits_both_keys_plays_one_round(alone):
+    _, seat = alone()
+    seat.page.wait_for_selector("[data-armed]")
+    # With a server that answers at once, and the second key 40 ms after the first.
+    told = seat.page.evaluate("""() => {
+        const keyOf = (key) => new KeyboardEvent("keydown", {key, bubbles: true});
+        const first = keyOf("1"), second = keyOf("2");
+        document.body.dispatchEvent(first);
+        receive({...view, round: 2});
+        Object.defineProperty(second, "timeStamp", {value: actedAt + 40});
+        document.body.dispatchEvent(second);
+        return document.getElementById("ignored").textContent;
+    }""")
+    assert told == "Not counted: this round had only just begun."
 
 
 def test_a_key_just_after_a_deadline_is_not_the_next_rounds_choice(alone):

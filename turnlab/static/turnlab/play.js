@@ -41,11 +41,12 @@ function act(message) {
 
 /** Why this press cannot be the choice of the open round, if it cannot. */
 function objection(press) {
-  const repeated = presses.repeats(press);
-  if (view.phase === "paused") return "paused";
-  if (chosen()) return "chosen";
-  if (press.at < opening.armedAt) return view.last?.missed ? "late" : "early";
-  return repeated ? "double" : null;
+  let closed = null;
+  if (view.phase === "paused") closed = "paused";
+  else if (chosen()) closed = "chosen";
+  else if (press.at < opening.armedAt) closed = view.last?.missed ? "late" : "early";
+  const repeated = presses.repeats(press, Boolean(closed));
+  return closed ?? (repeated ? "double" : null);
 }
 
 function choose(event, button) {
@@ -64,7 +65,8 @@ function choose(event, button) {
 /** A response time is kept only if this page has shown the round from its start, without a break. */
 function open(message, now, troubled) {
   const sameRound = view && isSameRound(view, message);
-  let guard = now - actedAt > UNANNOUNCED_MS ? REACTION_MS : 0;
+  // A round that one's own press opens is expected, but a finger that hits both keys must not play it.
+  let guard = now - actedAt > UNANNOUNCED_MS ? REACTION_MS : Math.max(0, actedAt + REACTION_MS - now);
   if (view && !sameRound && message.last?.missed) guard = Math.min(LATE_MS, (message.ms_left ?? Infinity) / 2);
   const fromStart = view ? !sameRound && !troubled : message.new;
   opening = { at: now, armedAt: now + guard, slept: sleptMs(), timed: Boolean(fromStart) && !document.hidden };
@@ -93,7 +95,7 @@ function enter(from) {
   if (view.phase !== "wait") display.ignore(null);
   document.querySelector("#play .buttons .primary:not([hidden])")?.focus();
   if (from === "ready") callBack.hangUp();
-  const called = view.phase === "ready" || (from === "lobby" && view.phase === "choose" && document.hidden);
+  const called = view.phase === "ready" || (["lobby", "between"].includes(from) && view.phase === "choose" && document.hidden);
   if (display.callText && called) callBack.call(display.callText);
 }
 

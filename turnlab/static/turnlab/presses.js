@@ -2,8 +2,9 @@
 "use strict";
 
 const presses = (() => {
-  const DOUBLE_MS = { pointer: 550, key: 350 }; // systems count clicks half a second apart as one double click
-  const LONGEST_RUN_MS = 1000; // so that someone who keeps pressing gets through in the end
+  const DOUBLE_MS = 550; // systems count clicks half a second apart as one double click
+  const RHYTHM_MS = 1000; // no slip lasts this long, so whoever still presses steadily means each press
+  const QUICKEST_BEAT_MS = 300;
   const SAME_PLACE_PX = 30;
   let down = null; // the pointer or key that is on its way to a click
   let last = null;
@@ -20,7 +21,11 @@ const presses = (() => {
     return { target, key, at: origin.timeStamp, x: event.clientX, y: event.clientY, held: origin.repeat, clicks: event.detail };
   }
 
-  const endOfRun = () => Math.min(last.at + DOUBLE_MS[last.key ? "key" : "pointer"], last.runAt + LONGEST_RUN_MS);
+  /** When a press like the last one counts again. Even someone who hammers gets through once a second. */
+  function rested() {
+    const inRhythm = Math.max(last.runAt + RHYTHM_MS, last.at + QUICKEST_BEAT_MS);
+    return Math.min(last.at + DOUBLE_MS, inRhythm, last.countedAt + RHYTHM_MS);
+  }
 
   /** A new view can put another button under the pointer, or give it the focus, so the place and the key count too. */
   function isAlike(press) {
@@ -28,17 +33,19 @@ const presses = (() => {
     return press.target === last.target || (press.clicks > 0 && Math.hypot(press.x - last.x, press.y - last.y) < SAME_PLACE_PX);
   }
 
-  /** Notes the press, and says whether it only repeats the one before. */
-  function repeats(press) {
+  /** Notes the press, and says whether it only repeats the one before. One that is `inVain` sets no rhythm. */
+  function repeats(press, inVain = false) {
     if (press.held) return true;
+    const alike = Boolean(last) && isAlike(press);
     // The system knows of a double click that is set to be slow, or that began on the page before.
-    const doubled = press.clicks === 2 && (!last || (isAlike(press) && press.at < last.runAt + LONGEST_RUN_MS));
-    const repeated = doubled || Boolean(last && isAlike(press) && press.at < endOfRun());
-    last = { ...press, runAt: repeated && last ? last.runAt : press.at };
+    const doubled = press.clicks === 2 && (!last || (alike && press.at < last.runAt + RHYTHM_MS));
+    const repeated = doubled || (alike && press.at < rested());
+    const inRun = alike && !inVain && (repeated || press.at < last.at + DOUBLE_MS);
+    last = { ...press, runAt: inRun ? last.runAt : press.at, countedAt: inRun && repeated ? last.countedAt : press.at };
     return repeated;
   }
 
   /** The button that a press of the same kind would not work on, and until when. */
-  const resting = () => last && { target: last.target, until: endOfRun() };
+  const resting = () => last && { target: last.target, until: rested() };
   return { of, repeats, resting };
 })();
