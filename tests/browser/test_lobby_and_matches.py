@@ -18,6 +18,8 @@ def test_a_background_tab_is_called_back_and_returns_to_the_lobby_if_left_alone(
     waits.page.add_init_script(ASLEEP)
     waits.page.goto(session.links[0])
     waits.shows("min", "#clock")
+    waits.shows("We will then ask whether you are ready", "#prompt")
+    waits.shows("you have 600 seconds", "#lobby-notes")
     waits.shows("0.15", "#lobby-notes")
     assert_accessible(waits.page)
     waits.page.wait_for_timeout(2100)  # after which the server asks before it matches

@@ -48,6 +48,10 @@ class Play(GuardedPage):
             for key in ("play.changed", "play.charge", "play.reward"):
                 texts[key] = texts[words.variant(key, "untold")]
         one_is_paid = config.matches > 1 and config.pay_matches == "random"
+        if one_is_paid:
+            texts["play.ended"] = texts["play.ended_drawn"]
+        if config.ready_seconds:
+            texts["play.lobby"] = texts["play.lobby_ready"]
         return visit.context(
             words,
             "play.title",
