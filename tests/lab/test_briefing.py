@@ -35,7 +35,7 @@ def told(people=6, name="route_choice_2", **settings):
             "same player in all",
         ),
         ({"matches": 3, "rematching": "perfect_stranger"}, "never meet anyone twice", "drawn anew"),
-        ({"matches": 2, "rematching": "stranger", "on_dropout": "learner"}, "drawn anew", "sit out"),
+        ({"matches": 2, "rematching": "stranger", "on_dropout": "learner"}, "sit out", "same player in all"),
         ({"matches": 3, "match_lengths": "10, 25, 3"}, "have 10, 25, and 3 rounds", "300 rounds"),
         (
             {"matches": 3, "match_lengths": "11, 25, 3", "rounds": 1, "continue_chance": 0.9},

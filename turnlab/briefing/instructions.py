@@ -69,7 +69,9 @@ def _group(session: Session, stage: Stage, words: Wording) -> str:
         mixed = session.design.matching_size > stage.people
         rematching = config.rematching if mixed else "partner"
         names = ["matches", f"match_group{pair}", rematching + pair]
-        names += ["sit_out"] * (rematching != "partner" and config.on_dropout == "end")
+        # No agent stands in for someone who never came, so a matching group may start short.
+        always_full = config.on_dropout != "end" and config.completed_groups
+        names += ["sit_out"] * (rematching != "partner" and not always_full)
     names += ["agents"] * bool(stage.agents) + ["stand_in"] * (stage.people > 1 and config.tell_agents)
     counts = {"players": stage.players, "agents": len(stage.agents), "matches": config.matches}
     return _paragraph(words, *names, **counts, others=session.design.matching_size - 1)
