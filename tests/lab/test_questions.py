@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from analysis import InputError
 from tests.support.room import Room
 from turnlab.briefing.preview import as_read, document
+from turnlab.control.payments import PaymentList
 from turnlab.engine.state import Session
 from turnlab.exports.questionnaire import columns
 from turnlab.questions import Question, asked, file, public
@@ -127,3 +128,9 @@ def test_a_quiz_answer_may_differ_in_spelling_only(tmp_path):
     words, number = read(tmp_path, text)
     assert words.is_right(words.read(" side  ROAD")) and not words.is_right("road")
     assert number.is_right(number.read("03")) and not number.is_right(number.read("30"))
+
+
+def test_a_private_question_cannot_hide_a_column_of_the_payment_list(tmp_path):
+    for name in next(PaymentList(Room().session, {}).rows()):
+        with pytest.raises(InputError, match=f"line 1: .{name}. is a name that turnlab needs"):
+            read(tmp_path, f'[{name}]\ntype = "text"\ntext = "How?"\nprivate = true')

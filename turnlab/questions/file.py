@@ -18,6 +18,7 @@ _TAKEN = re.compile(
     r"format_version|session|player|consent|quiz_(\d|attempts|passed)|stop|attempt"
     r"|timeout_happened|admin_secret_code|back_button|must_fail|error_fields"
 )
+_ON_THE_PAYMENT_LIST = ("seat", "status", "points", "pay", "cash", "currency", "outcome")
 _KINDS: dict[str, tuple[tuple[type, ...], str]] = {
     **dict.fromkeys(
         ("type", "text", "when", "explanation", "min_label", "max_label"), ((str,), "a text in quotes")
@@ -72,7 +73,7 @@ def _question(source: Source, name: str, entries: Any) -> Question:
         )
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
         raise refuse(None, "cannot name a column. Start with a letter, and use up to 40 of a-z, 0-9 and _.")
-    if _TAKEN.fullmatch(name):
+    if _TAKEN.fullmatch(name) or (entries.get("private") and name in _ON_THE_PAYMENT_LIST):
         raise refuse(None, "is a name that turnlab needs for itself. Choose another.")
     _check_entries(entries, refuse)
     entries |= {key: entries[key].strip().lower() for key in ("type", "when") if key in entries}
