@@ -59,6 +59,7 @@ def told(people=6, name="route_choice_2", **settings):
             "could not play",
         ),
         ({"partner_left_pay": "compensated"}, "paid for the rounds that you could not play", "but not the"),
+        ({"finished_pay": "bonus", "matches": 2}, "All matches are paid.*how much you earn\\?", "on top of"),
         ({"finished_pay": "fee"}, "5.00 EUR for coming, and nothing more", "points are worth|What decides"),
     ],
 )

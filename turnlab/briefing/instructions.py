@@ -63,18 +63,19 @@ def _task(session: Session, stage: Stage, words: Wording, first: bool) -> Iterat
 
 def _group(session: Session, stage: Stage, words: Wording) -> str:
     config, pair = session.config, "_pair" * (stage.players == 2)
+    agents = ["agents"] * bool(stage.agents) + ["stand_in"] * (stage.people > 1 and config.tell_agents)
     if config.matches == 1:
-        names = [f"group{pair}"] * (not _is_paper(session))
+        paragraphs = [[f"group{pair}"] * (not _is_paper(session)) + agents]
     else:
         mixed = session.design.matching_size > stage.people
         rematching = config.rematching if mixed else "partner"
-        names = ["matches", f"match_group{pair}", rematching + pair]
         # No agent stands in for someone who never came, so a matching group may start short.
         always_full = config.on_dropout != "end" and config.completed_groups
-        names += ["sit_out"] * (rematching != "partner" and not always_full)
-    names += ["agents"] * bool(stage.agents) + ["stand_in"] * (stage.people > 1 and config.tell_agents)
+        sit_out = ["sit_out"] * (rematching != "partner" and not always_full)
+        paragraphs = [["matches", f"match_group{pair}", rematching + pair], sit_out + agents]
     counts = {"players": stage.players, "agents": len(stage.agents), "matches": config.matches}
-    return _paragraph(words, *names, **counts, others=session.design.matching_size - 1)
+    counts["others"] = session.design.matching_size - 1
+    return "".join(_paragraph(words, *names, **counts) for names in paragraphs)
 
 
 def _length(session: Session, stage: Stage, words: Wording) -> str:

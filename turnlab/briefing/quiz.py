@@ -86,7 +86,8 @@ def _about_pay(session: Session, words: Wording) -> Question:
     drawn = "_drawn" * (config.matches > 1 and config.pay_matches == "random")
     keys = {"rank": "quiz.pay_rank", "own": f"quiz.pay_own{drawn}", "speed": "quiz.pay_speed"}
     options = {answer: words.html(key) for answer, key in keys.items()}
-    return _question("quiz_3", words.html("quiz.pay"), options, "own", words.html(f"quiz.pay_help{drawn}"))
+    text = words.variant("quiz.pay", "no_fee") if config.finished_pay == "bonus" else "quiz.pay"
+    return _question("quiz_3", words.html(text), options, "own", words.html(f"quiz.pay_help{drawn}"))
 
 
 def _numbers(values: Iterable[Fraction], words: Wording) -> dict[str, str]:
