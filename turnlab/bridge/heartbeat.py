@@ -70,10 +70,12 @@ def _news(address: Address, beat: dict[str, Any]) -> dict[str, Any]:
     hidden = beat.get("hidden")
     hidden = hidden if isinstance(hidden, int | float) and 0 < hidden <= _LONGEST_ABSENCE else 0
     seen = Seen(number, int(beat.get("reloads") == 1), float(hidden), beat.get("active") is True)
-    events: list[Event] = [seen] if seen.active or seen.reloads or seen.hidden_seconds else []
+    session = runtime.lab.session(code)
+    # A study that is full tells a closed tab from a quiet reader by their beats.
+    awaited = session.config.completed_groups and session.is_in_intro(session.people[number])
+    events: list[Event] = [seen] if seen.active or seen.reloads or seen.hidden_seconds or awaited else []
     if beat.get("call") is True:
         events.append(CallHelp(number))
-    session = runtime.lab.session(code)
     if events:
         runtime.hub.apply([(code, event) for event in events])
     person = session.people[number]
