@@ -13,6 +13,7 @@ from fontTools import subset  # type: ignore[import-untyped]
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from analysis.figures.style import styled
 
@@ -31,6 +32,8 @@ def vector_files(figure: Figure, *, pdf: bool = True) -> dict[str, bytes]:
         if engine := figure.get_layout_engine():
             engine.execute(figure)
             figure.set_layout_engine(None)
+            for ax in figure.axes:  # the solver's last digits differ from run to run
+                ax.set_position(Bbox(ax.get_position(original=True).get_points().round(4)))
         files = {"svg": _saved(figure, "svg")}
         if pdf:
             _use_small_fonts(figure)

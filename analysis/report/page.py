@@ -26,8 +26,6 @@ from analysis.report.blocks import (
     Widget,
 )
 
-__all__ = ["Block", "Bullets", "Chart", "Heading", "Note", "Section", "Table", "Text", "write_page"]
-
 _UNBROKEN = re.compile(r"\[\S{1,12} to \S{1,12}\]|\bp (=|&lt;) \d\.\d+")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
