@@ -5,6 +5,7 @@ earlier commit. Each figure is a new process, with its imports and the memory of
 """
 
 import io
+import os
 import subprocess
 import sys
 import tarfile
@@ -18,6 +19,7 @@ import psutil
 
 import analysis
 from analysis.saving import write_csv
+from turnlab.control.jobs import FRUGAL
 
 ROUNDS, REPEATS = 300, 5
 CHECKOUT = Path(__file__).parents[1]
@@ -35,11 +37,13 @@ print(measured - began, time.perf_counter() - measured)
 """
 
 
-def run(*arguments: object, code: Path = CHECKOUT) -> tuple[float, float, str]:
+def run(*arguments: object, code: Path = CHECKOUT, **variables: str) -> tuple[float, float, str]:
     """Seconds, peak megabytes and output of Python with these arguments, in the checkout `code`."""
     with TemporaryFile("w+", encoding="utf-8", errors="replace") as output:
         began, peak = perf_counter(), 0
-        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=output, cwd=code)
+        process = psutil.Popen(
+            [sys.executable, *map(str, arguments)], stdout=output, cwd=code, env=os.environ | variables
+        )
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(
@@ -77,7 +81,7 @@ def report(folder: Path) -> None:
     for pairs in 24, 240, 1000:
         file = simulated_file(folder, pairs)
         seconds, peak, _ = run("-m", "turnlab", "analyze", file, "--out", folder / "out")
-        alone, least, page = run("-m", "turnlab.control.report_page", file)
+        alone, least, page = run("-m", "turnlab.control.report_page", file, **FRUGAL)
         print(f"{pairs:>10,}{seconds:>11.1f}{peak:>9.0f}{alone:>14.1f}{least:>9.0f}{len(page) / 1e6:>9.1f}")
 
 

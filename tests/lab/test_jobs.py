@@ -3,13 +3,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+import analysis
 from turnlab.control import jobs
 
 
-def report(decisions):
+def report(*tables):
     # In a thread, since Playwright may be running a loop in this one.
     with ThreadPoolExecutor() as pool:
-        return pool.submit(asyncio.run, jobs.report(decisions)).result()
+        return pool.submit(asyncio.run, jobs.report(*tables)).result()
 
 
 def test_the_report_is_made_anew_only_when_the_data_have_changed(monkeypatch):
@@ -28,3 +29,16 @@ def test_the_report_is_made_anew_only_when_the_data_have_changed(monkeypatch):
 def test_there_is_no_report_before_the_first_round():
     with pytest.raises(jobs.JobFailed, match="No round"):
         report(b"round\r\n")
+
+
+@pytest.mark.slow
+def test_the_report_has_a_funnel_if_anybody_is_listed_and_names_the_cause_of_a_failure():
+    play = analysis.simulate("route_choice_2", groups=2, rounds=5, seed=0, engine="numpy")
+    decisions, header = (
+        play.decisions.to_csv(index=False).encode(),
+        b"session,player,treatment,outcome,reached\n",
+    )
+    assert b"1 person arrived" in report(decisions, header + b"a,1,,declined,arrived\n")
+    assert b'id="funnel"' not in report(decisions, header)
+    with pytest.raises(jobs.JobFailed, match="'nowhere' under 'reached'"):
+        report(decisions, header + b"a,1,,,nowhere\n")

@@ -19,6 +19,7 @@ from turnlab.storage.database import Database
 _exporting, _reporting = asyncio.Lock(), asyncio.Lock()
 _last_report: dict[bytes, bytes] = {}  # by the digest of its data, so that a reload costs nothing
 _LOW_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)  # Windows has classes, and others niceness
+FRUGAL = {"MALLOC_ARENA_MAX": "1", "OPENBLAS_NUM_THREADS": "1"}  # each thread would keep memory of its own
 
 
 class JobFailed(Exception):
@@ -53,7 +54,7 @@ async def _analyze(decisions: bytes, people: bytes | None) -> bytes:
         given = {path: content for path, content in files.items() if content and _has_rows(content)}
         for path, content in given.items():
             await asyncio.to_thread(path.write_bytes, content)
-        return await _run("turnlab.control.report_page", *map(str, given))
+        return await _run("turnlab.control.report_page", *map(str, given), **FRUGAL)
 
 
 def _has_rows(table: bytes) -> bool:

@@ -1,7 +1,10 @@
 """The control room's report, as a job: the page alone, by one process, so that it fits beside the server."""
 
-import gc
+# ruff: noqa: E402
 import sys
+
+# pandas would load it wherever it is installed, which costs memory and is of no use for a CSV file.
+sys.modules["pyarrow"] = None  # type: ignore[assignment]
 
 from analysis.errors import InputError
 from analysis.measures.results import measure
@@ -10,7 +13,6 @@ from analysis.report.people_file import read_people
 
 
 def main(decisions: str, people: str | None = None) -> None:
-    gc.set_threshold(100_000)  # figures make many objects that last
     try:
         report = compose(measure(decisions), None if people is None else read_people(people))
     except InputError as error:
