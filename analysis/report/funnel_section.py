@@ -62,8 +62,8 @@ def _blocks(table: pd.DataFrame) -> Iterator[Block]:
         pictures.append(Bars("Completed, of those who got a group", bars))
     yield Row(pictures)
     yield Text(
-        "A treatment is recorded for those who got a group, so only the last step is known by treatment. "
-        "If it differs between them, those who completed may no longer be alike."
+        "Where treatments vary within a session, only those who got a group have one. If more people left "
+        "one treatment than another, those who completed them may no longer be alike."
     )
     columns = [("Everyone", everyone), *parts * (len(table) > 1)]
     rest = f" These are the {len(kept)} largest of {len(table):,}; funnel.csv has all." * (
