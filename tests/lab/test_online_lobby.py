@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from tests.support.room import Room
-from turnlab.engine.events import Admit, Goodbye, Hello, Leave, Reach, Seen, Tick
+from turnlab.engine.events import Admit, Goodbye, Hello, Leave, Reach, Seen, Stall, Tick
 
 
 def test_a_mute_page_is_passed_over_and_keeps_its_place():
@@ -172,3 +172,29 @@ def test_people_who_vanish_between_two_stages_get_an_outcome_and_free_their_plac
     room.wait(10)
     assert room.outcomes() == dict.fromkeys((2, 3, 4), "timed_out")
     assert room.session.vacancies() == 4
+
+
+@pytest.mark.parametrize("step", [Admit(1), Hello(1, 1)])
+def test_a_full_study_gives_a_newcomer_the_place_of_a_closed_tab_but_not_of_a_quiet_reader(step):
+    room = Room(completed_groups=1, intro_seconds=600, lobby_seconds=300)
+    for event in (Admit(2), step, Goodbye(1)):
+        room.do(event)
+    room.wait(60)
+    room.do(Seen(2, active=False))
+    assert room.do(Tick(knock=True)) == room.wait(40) == []
+    for _ in range(2):
+        room.do(Tick(knock=True))
+    assert (room.outcomes(), room.session.vacancies()) == ({1: "timed_out"}, 1)
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_the_servers_own_silence_gives_nobodys_place_away(restarts):
+    room = Room(completed_groups=1, intro_seconds=600)
+    room.do(Admit(1))
+    room.do(Admit(2))
+    room.wait(200)
+    room.do(Seen(1, active=False))
+    room.do(Seen(2, active=False))
+    room.now += 100
+    room.restart() if restarts else room.do(Stall(100))
+    assert room.do(Tick(knock=True)) == []

@@ -28,7 +28,7 @@ def admit(otree_session: Any, visitor: Visitor, label: str) -> Any:
     """The newcomer's participant, or None if there is no vacancy."""
     session = runtime.lab.session(otree_session.code)
     if session.config.completed_groups:
-        runtime.hub.apply([(session.code, events.Tick())])  # people who have fallen silent free their places
+        runtime.hub.apply([(session.code, events.Tick(knock=True))])
         if not session.vacancies():
             return None
     unused = otree_session.pp_set.filter_by(visited=False).with_entities(Participant.id_in_session)

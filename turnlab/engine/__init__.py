@@ -25,6 +25,8 @@ def handle(session: Session, event: events.Event, now: float) -> tuple[list[Reco
             attendance.leave(step, event)
         case events.Tick():
             timers.enforce(step)
+            if event.knock:
+                timers.make_room(step)
         case events.Stall():
             timers.stall(step, event.seconds)
         case _ if isinstance(event, events.Attendance):

@@ -23,8 +23,8 @@ def note(step: Step, event: events.Attendance) -> None:
             if 0 < session.config.quiz_attempts <= person.quiz_errors:
                 leave(step, events.Leave(number, "failed_quiz"))
         case events.Seen():
-            if event.active and session.is_in_intro(person):
-                person.since = now
+            if session.is_in_intro(person):
+                person.heard, person.since = now, now if event.active else person.since
             if event.reloads or event.hidden_seconds:
                 step.record(records.Noted(now, number, event.reloads, round(event.hidden_seconds, 3)))
         case events.Earn() if Decimal(event.amount) != person.other:

@@ -88,7 +88,9 @@ class Leave:
 
 @dataclass(frozen=True, slots=True)
 class Tick:
-    """Time has passed."""
+    """Time has passed. At a `knock`, a newcomer wants a place."""
+
+    knock: bool = False
 
 
 @dataclass(frozen=True, slots=True)

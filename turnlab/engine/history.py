@@ -31,6 +31,7 @@ class History:
         self.held = self.config.hold_at_instructions
         self.alarms = Alarms()
         self.clock_start = opened.at  # no timer counts from before it
+        self.stalled_until = opened.at  # before it, a page's silence may have been the server's
         self.length = 1  # records so far
         self._running: dict[Group, None] = {}
         self._by_stage: defaultdict[int, list[Group]] = defaultdict(list)

@@ -38,7 +38,7 @@ class Session(History):
             person.since = before.since if same else self.clock_start
             person.heard = before.heard
         self._first_stage_ended = max(self._first_stage_ended, old._first_stage_ended)
-        self.clock_start = old.clock_start
+        self.clock_start, self.stalled_until = old.clock_start, old.stalled_until
 
     def random(self, *purpose: object) -> Random:
         """A generator of its own for each use, so that a restart changes no draw."""

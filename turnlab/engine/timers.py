@@ -5,6 +5,7 @@ from turnlab.engine.group import Group, Person
 from turnlab.engine.step import Step
 
 _IN_BACKGROUND_SECONDS = 90  # a throttled tab speaks once a minute
+_LONG_STALL_SECONDS = 10
 
 
 def enforce(step: Step) -> None:
@@ -24,10 +25,26 @@ def enforce(step: Step) -> None:
             _run_out(step, timed)
 
 
+def make_room(step: Step) -> None:
+    """A panel sends the next person as soon as one has closed the tab and given their place back there."""
+    session = step.session
+    if session.vacancies():
+        return
+    silent = {
+        person: step.now - max(person.heard, person.since, session.clock_start, session.stalled_until)
+        for person in session.roster.unseated[1]
+        if session.own_deadline(person, step.now) is not None
+    }
+    if silent and silent[gone := max(silent, key=silent.__getitem__)] > _IN_BACKGROUND_SECONDS:
+        leaving.send_home(step, gone, "timed_out")
+
+
 def stall(step: Step, seconds: float) -> None:
     session = step.session
     if session.has_timers and not session.paused:
         session.excuse(seconds, step.now)
+        if seconds > _LONG_STALL_SECONDS:
+            session.stalled_until = step.now
         for timed in session.alarms:  # their pages have counted on
             step.tell(timed.people if isinstance(timed, Group) else [timed])
 
