@@ -144,3 +144,10 @@ def test_the_consent_names_every_ending_that_costs_the_fee(outcome):
     limits = {"quiz_attempts": 2, "round_seconds": 9}
     assert "not paid" not in consent(**limits)
     assert "not paid" in consent(**limits, **{f"{outcome}_pay": "nothing"})
+
+
+@pytest.mark.parametrize("paid", ["all", "random"])
+def test_someone_who_stops_is_told_that_an_unplayed_match_may_be_drawn(paid):
+    session = Room(4, matches=2, pay_matches=paid).session
+    said = terms.rule(session, Wording(session.opened), "withdrew")
+    assert ("earns no points" in said) == (paid == "random")

@@ -198,3 +198,13 @@ def test_scripts_get_the_answers_and_participants_do_not(lab):
     answers = lab.request("GET", path).json()["quiz"]["1"]
     assert answers == {"quiz_1": "0", "quiz_2": "100", "quiz_3": "own"}
     assert at_quiz(session).submit(**answers).page == "Play"
+
+
+def test_the_last_page_says_that_the_host_ended_the_game(lab):
+    session = lab.create(intro=False, questions="none")
+    tabs = seated(session)
+    play(tabs, (1, 2))
+    assert session.act("end_session").ok
+    tabs[0].finish()
+    cause = re.search(r'id="cause"[^>]*>([^<]*)', requests.get(session.links[0]).text)[1]
+    assert "early" in cause and "not your fault" in cause

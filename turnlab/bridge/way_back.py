@@ -9,7 +9,6 @@ from otree.channels import utils as channels
 from otree.room import ROOM_DICT
 
 from turnlab.bridge.door import CAME_BY_LINK
-from turnlab.bridge.places import REFUSAL
 from turnlab.wording import Wording
 
 ROOM = "turnlab_room"  # in session.vars, because oTree forgets it when the room is closed
@@ -19,8 +18,6 @@ SAW_PAY = "turnlab_saw_pay"  # in participant.vars
 def footer(participant: Any, words: Wording, last: bool = False) -> str:
     """HTML for the end of a participant's page. `last` says that it shows the pay and nothing follows."""
     notes = participant._vars  # merely reading `vars` would make oTree write the row again
-    if reason := notes.get(REFUSAL):
-        return f'<p id="refusal" class="note">{words.html(reason)}</p>'
     if not last:
         return _recovery_code(participant.code, words) if notes.get(CAME_BY_LINK) else ""
     room, label = room_of(participant.session), participant.label or ""

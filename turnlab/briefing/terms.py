@@ -42,7 +42,11 @@ def rule(session: Session, words: Wording, outcome: str) -> str:
     name = getattr(session.config, f"{outcome}_pay").removesuffix("_if_withdrawn")
     if outcome in ("declined", "failed_quiz") and len(session.design.stages) == 1:
         name = "fee" if _pays_fee(name) else "nothing"  # they cannot have played yet
-    return words.html(f"terms.pays_{name}", fee=words.money(session.tariff.show_up_fee))
+    pays = words.html(f"terms.pays_{name}", fee=words.money(session.tariff.show_up_fee))
+    drawn = session.config.matches > 1 and session.config.pay_matches == "random"
+    if drawn and outcome in ("withdrew", "timed_out") and name in ("earned", "bonus"):
+        return f"{pays} {words.html('terms.unplayed_match')}"
+    return pays
 
 
 def _pays_fee(name: str) -> bool:

@@ -5,8 +5,10 @@ from html import escape
 
 from turnlab.bridge import ledger
 from turnlab.bridge.api import Form, FormPage, GuardedPage, Player, has_stopped, stored_answers
+from turnlab.bridge.places import REFUSAL
 from turnlab.briefing.beside_model import beside_model
 from turnlab.design import PRACTICE
+from turnlab.engine.group import Person
 from turnlab.pages import asking
 from turnlab.pages.visit import Context, Visit
 from turnlab.presets import APPS
@@ -75,6 +77,15 @@ def _app_follows(player: Player) -> bool:
     return player.session.config["app_sequence"][-1] not in APPS
 
 
+def _cause(person: Person, outcome: str) -> str:
+    """The name of the text that says how the session ended."""
+    if outcome != "partner_left" and person.left:
+        return f"left.{person.left}"
+    if outcome == "finished" and person.last_game and person.last_game.ended:
+        return "left.cut_short"
+    return outcome and f"left.{outcome}"
+
+
 def pay_page(player: Player, last: bool = True) -> Context:
     ledger.settle(player.session, player.participant)
     visit, words = Visit.with_words(player)
@@ -83,16 +94,14 @@ def pay_page(player: Player, last: bool = True) -> Context:
     has_points = bool(pay.points or person.match)
     amounts = {"bonus": pay.bonus, "waiting": pay.waiting, "compensation": pay.compensation}
     amounts |= {"other": pay.other, "fee": pay.fee}
-    cause = outcome if outcome == "partner_left" else person.left
-    if outcome == "finished" and not any(game.ended for game in person.games):
-        cause = outcome
+    cause = visit.participant._vars.get(REFUSAL) or _cause(person, outcome)
     return visit.context(
         words,
         "pay.title" if last else "pay.title_so_far",
         "pay",
         last,
         outcome=outcome,
-        cause=words.html(f"left.{cause}") if cause else "",
+        cause=words.html(cause) if cause else "",
         has_points=has_points,
         points_label=words.html("pay.match_points", match=match) if match else words.html("pay.points"),
         points=escape(words.number(pay.points)),
