@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from analysis.measures.cooperation import KINDS, persistent_cooperation
+from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, persistent_cooperation
 from analysis.play import Play
 from turnlab.control.attendee import Attendee
 from turnlab.control.payments import in_words
@@ -102,6 +102,7 @@ class Overview:
             "waited": waited,
             "cooperation": verdict.kind,
             "onset": verdict.onset,
+            "too_short": played < DEFAULT_CRITERION.min_rounds,
             "optimal": [
                 recent.count(1, k * size, (k + 1) * size) in group.schedule.game_at(round).optima
                 for k, round in enumerate(strip)

@@ -24,7 +24,7 @@ OUTCOME_IN_WORDS = {
     "timed_out": "Stopped answering",
     "turned_away": "Was turned away",
 }
-_CAUSE_IN_WORDS = {"dismissed": "Sent home by the host", "replaced": "Replaced by an agent"}
+_CAUSE_IN_WORDS = {"dismissed": "Sent home by the host", "replaced": "Replaced by an agent", "closed": "Session ended by the host"}
 
 
 class Payment(NamedTuple):

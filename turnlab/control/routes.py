@@ -25,10 +25,9 @@ async def _status(request: Request) -> Response:
 
 
 async def _action(request: Request) -> Response:
-    code, asked = request.path_params["code"], await json_of(request)
+    event = actions.parse(await json_of(request))
     async with runtime.lock:
-        for event in actions.parse(asked, runtime.lab.session(code)):
-            runtime.hub.apply([(code, event)])
+        runtime.hub.apply([(request.path_params["code"], event)])
     return JSONResponse({})
 
 

@@ -28,6 +28,7 @@ _WHO_CAUSED = {
     "gave_up": "participant",
     "withdrew": "participant",
     "dismissed": "experimenter",
+    "closed": "experimenter",
     "replaced": "experimenter",
     "experimenter": "experimenter",
 }

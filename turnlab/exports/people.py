@@ -57,7 +57,7 @@ def rows(sessions: Iterable[Session]) -> Iterator[Row]:
 
 def came(person: Person) -> bool:
     """A seat that was marked absent, or left over before anyone sat in it, is no person."""
-    return person.admitted or person.left not in ("", "dismissed", "left_over")
+    return person.admitted or person.left not in ("", "dismissed", "closed", "left_over")
 
 
 def funnel(session: Session) -> dict[str, list[int]]:

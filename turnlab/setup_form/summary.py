@@ -122,12 +122,18 @@ def warnings(session: Session) -> list[str]:
     """What is allowed, and yet seldom meant."""
     config, opened, ahead = session.config, session.opened, forecast.forecast(session.design)
     file = f"wording/{opened.app}.{config.language}.toml"
+    first = session.design.stages[1]
+    longest = max(session.design.match_lengths, default=first.rounds)
+    played = {game for start, game in first.schedule(longest).phases if start <= longest}
     placeholder = default_texts(opened.app, config.language)["consent.text"]
     doubts = {
         "Even the best play earns nothing beyond the show-up fee. Give starting points, or more money for a "
         "point.": not session.tariff.bonus(ahead.best_points),
         "There is no completion link, so people cannot return to the panel. Give one under Online panels.": (
             session.unattended and not session.design.completion_url
+        ),
+        "The payoffs list a game that no round reaches, though people are told that the points change.": (
+            not config.continue_chance and len(played) < len(first.games)
         ),
         f"The consent is a placeholder. Put your approved text into {file}.": (
             config.intro and Wording(opened).texts["consent.text"] == placeholder

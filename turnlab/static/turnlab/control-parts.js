@@ -54,7 +54,8 @@ function alarms(group, status) {
   });
 }
 
-function verdict({ cooperation, onset }, running) {
+function verdict({ cooperation, onset, too_short }, running) {
+  if (too_short) return make("span", { class: "verdict" }, running ? "Too early to tell" : "Too short to tell");
   if (cooperation === "none") return make("span", { class: "verdict" }, `No lasting cooperation${running ? " so far" : ""}`);
   const what = cooperation === "alternating" ? "Taking turns" : "Cooperating";
   return make("span", { class: "verdict good" }, `${what} since round ${onset}`);
