@@ -47,9 +47,7 @@ def default_texts(app: str, language: str) -> dict[str, str]:
     if language not in SHIPPED:
         base = tag(language).partition("-")[0]
         return default_texts(app, base if base in SHIPPED else "en") | {DECIMAL: ""}
-    here = Path(__file__).parent
-    paths = [here / f"{language}.toml", *sorted(here.glob(f"{language}.*.toml"))]
-    paths.append(app_folder(app) / "wording" / f"{language}.toml")
+    paths = (folder / f"{language}.toml" for folder in (Path(__file__).parent, app_folder(app) / "wording"))
     return {key: text for path in paths for key, text in texts_in(Source(path)).items()}
 
 
