@@ -112,7 +112,7 @@ def test_browsers_carry_on_after_a_kill_and_a_click_in_the_outage_counts_once(op
         server.start()
 
         play(seats, "12", first=3)
-        assert seats[1].page.is_hidden("#reconnecting")
+        seats[1].page.wait_for_selector("#reconnecting", state="hidden")  # the heartbeat returns on its own
         reader.on("Instructions")
         assert [seat.finish() for seat in seats] == ["5.05", "5.01"]
         assert "".join(row["choice"] for row in session.rows()) == "122112"

@@ -1,5 +1,6 @@
 """A messy crowd comes through the session-wide link, and the audit notices a wrong outcome, link or bonus."""
 
+import csv
 from decimal import Decimal
 
 import pytest
@@ -32,11 +33,14 @@ def change_table(monkeypatch, name, change):
 
 
 def test_everybody_gets_an_outcome_and_the_lost_are_replaced(crowd):
-    verdict = crowd.check(crowd.server.export(crowd.code))
+    verdict = crowd.check(export := crowd.server.export(crowd.code))
     assert verdict.examples == []
     assert verdict.outcomes["finished"] == 16 and verdict.crowd["replacements"] > 0
     assert {"declined", "failed_quiz", "timed_out", "withdrew", "partner_left"} <= set(verdict.outcomes)
-    assert 0 < len(crowd.spans) < verdict.group_rounds, "the wait for a drop-out counts as a slow answer"
+    # No deadline passes if the one who drops out happens to meet the one who withdraws.
+    rows = csv.DictReader(export.decode("utf-8-sig").splitlines())
+    missed = {(row["group"], row["round"]) for row in rows if row["chosen_by"] == "timeout"}
+    assert 0 < len(crowd.spans) <= verdict.group_rounds - len(missed), "a drop-out counts as a slow answer"
     assert sum(verdict.outcomes.values()) == verdict.participants - verdict.crowd["previews"]
 
 
