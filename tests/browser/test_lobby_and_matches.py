@@ -39,8 +39,10 @@ def test_a_background_tab_is_called_back_and_returns_to_the_lobby_if_left_alone(
     for seat in (comes, waits):
         seat.phase("ready")
         seat.page.keyboard.press("Enter")
+    comes.shows("but not the 5.00 EUR", "#stop-terms")
     play([waits, comes], "12")
     waits.shows("That was the last round")
+    comes.shows("does not change your pay", "#stop-terms")
 
 
 @pytest.mark.slow

@@ -40,6 +40,7 @@ class Play(GuardedPage):
             "players": visit.stage.players,
             "rematching": config.rematching,
             "callBack": config.call_back,
+            "stopAfterGame": visit.is_last and words.text("page.stop_finished"),
             "texts": texts,
         }
         if not (config.green_feedback or config.vary_green):

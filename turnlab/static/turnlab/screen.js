@@ -146,6 +146,7 @@ const screenOf = (root) => {
     write(element("agents"), view.agents ? say(pair ? "play.agent_pair" : "play.agents", view) : "");
     element("agents").hidden = !view.agents || view.phase === "between";
     element("progress").firstElementChild.style.width = view.rounds ? `${(100 * (view.last?.round ?? 0)) / view.rounds}%` : 0;
+    if (view.phase === "over" && view.stage > 0 && setup.stopAfterGame) write(element("stop-terms"), setup.stopAfterGame);
     drawResult(view);
     drawButtons(view, chosen, isArmed);
     drawTable(view);
