@@ -18,7 +18,7 @@ from time import perf_counter, sleep
 import psutil
 
 import analysis
-from analysis.saving import write_csv
+from analysis.output.saving import write_csv
 from turnlab.control.jobs import FRUGAL
 
 ROUNDS, REPEATS = 300, 5

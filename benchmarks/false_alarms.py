@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from analysis import Model, Play, Schedule, measure, simulate
-from analysis.play import some_groups
+from analysis.data.play import some_groups
+from analysis.measures.stats import share
 from analysis.report import plain_answers, sentences
 from analysis.report.condition import Condition, conditions_of
-from analysis.stats import share
 
 Study = Callable[[int], list[Play]]
 CLAIMS: dict[str, Callable[[list[Condition]], bool]] = {

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import analysis
-from analysis.saving import write_csv
+from analysis.output.saving import write_csv
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -13,12 +13,12 @@ _Path = str | PathLike[str]
 
 def export(out: _Path, *, study: _Path = "study", sessions: Sequence[str] = (), events: bool = False) -> int:
     """Write the study's decisions, or its events, as CSV. Returns the number of rows."""
-    from turnlab.exports import spreadsheet, tables
+    from turnlab.exports import by_name, spreadsheet
     from turnlab.storage.study import Study
 
     codes = [sessions] if isinstance(sessions, str) else sessions
     with Study(Path(study)).reading() as database:
-        return spreadsheet.save(tables.rows(database, "events" if events else "decisions", codes), Path(out))
+        return spreadsheet.save(by_name.rows(database, "events" if events else "decisions", codes), Path(out))
 
 
 def backup(out: _Path | None = None, *, study: _Path = "study") -> Path:

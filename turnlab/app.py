@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from turnlab import pages
-from turnlab.bridge import creation, install, own_apps
+from turnlab.bridge import creation, install
 from turnlab.bridge.api import Player, runtime
-from turnlab.exports import questionnaire, tables
+from turnlab.bridge.seat import own_apps
+from turnlab.exports import by_name, questionnaire
 from turnlab.exports.spreadsheet import Row
 
 install()
@@ -34,7 +35,7 @@ def export_questionnaire(players: list[Player]) -> Iterator[Row]:
 
 def _from_log(table: str, players: list[Player]) -> Iterator[Row]:
     codes = _codes(players)
-    return tables.rows(runtime.lab.database, table, codes) if codes else iter(())
+    return by_name.rows(runtime.lab.database, table, codes) if codes else iter(())
 
 
 def _codes(players: list[Player]) -> list[str]:

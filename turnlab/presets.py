@@ -6,9 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import InputError
-from turnlab.config import FIELDS, Config, checked, unknown_field
+from analysis.support.errors import InputError
 from turnlab.design import Design
+from turnlab.design.config import FIELDS, Config, checked, unknown_field
 
 APPS = ("route_choice", "prisoners_dilemma")
 _SET_ELSEWHERE = ("participation_fee", "real_world_currency_per_point", "simulated")

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from analysis.figures import style
 from analysis.figures.selection import Conditions, Measured, chosen, measured, plays_of, spread
-from analysis.measures.board import Board, Floats
-from analysis.measures.results import Measures
+from analysis.measures.choice_arrays import Board, Floats
+from analysis.measures.measure import Measures
 
 MOST_NAMED = 60  # groups that get a label
 MOST_ROWS = 2000

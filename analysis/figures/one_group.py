@@ -11,11 +11,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from analysis.data.play import CHOSEN_BY
 from analysis.figures import style
 from analysis.figures.selection import Measured, Run, measured, run_of
 from analysis.measures import windows
-from analysis.measures.board import Board, Floats, Mask
-from analysis.play import CHOSEN_BY
+from analysis.measures.choice_arrays import Board, Floats, Mask
 
 AUTOMATIC = [CHOSEN_BY.index(who) for who in ("timeout", "agent")]
 _MOST_NAMED = 6  # players that get a tick, or a line in the legend

@@ -9,13 +9,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from analysis import paper, stats
-from analysis.errors import InputError
 from analysis.figures import style
 from analysis.figures.selection import Conditions, Measured, Sample, all_play, measured, samples_of, spread
-from analysis.measures.frames import RESPONDER_THRESHOLD, group_of_players
+from analysis.measures import paper, stats
+from analysis.measures.group_tables import RESPONDER_THRESHOLD, group_of_players
 from analysis.measures.logistic import cumulative, fit_logistic
 from analysis.measures.treatments import judged
+from analysis.support.errors import InputError
 
 _MOST_MARKS = 2000  # of each kind; more would only cover each other
 _LIMITS = {"S": (-1.08, 1.08), "Z": (-0.04, 1.04)}

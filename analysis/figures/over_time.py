@@ -8,18 +8,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import stdtrit
 
-from analysis import paper, stats
-from analysis.errors import InputError
 from analysis.figures import style
 from analysis.figures.one_group import moving_width
 from analysis.figures.selection import Conditions, Measured, Sample, all_play, measured, plays_of, samples_of
-from analysis.measures import windows
-from analysis.measures.board import Board, Floats, boards, mean_of_known, ratio
-from analysis.measures.results import Measures
+from analysis.measures import paper, stats, windows
+from analysis.measures.choice_arrays import Board, Floats, boards, mean_of_known, ratio
+from analysis.measures.measure import Measures
 from analysis.measures.treatments import judged, waiting_times
 from analysis.measures.units import unit_codes
 from analysis.measures.windows import Windows
-from analysis.wording import listed
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed
 
 _MOST_POINTS = 150
 FEWEST_FOR_BAND = 4  # independent units; the interval of fewer fills the axis and hides the other curves

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
+from analysis.data.play import Data, Play, some_groups
 from analysis.figures import style
-from analysis.measures.board import Board
+from analysis.measures.choice_arrays import Board
 from analysis.measures.cooperation import judge
-from analysis.measures.results import Measures, measure
+from analysis.measures.measure import Measures, measure
 from analysis.measures.treatments import averaged, by_condition
-from analysis.play import Data, Play, some_groups
-from analysis.wording import listed
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed
 
 Measured: TypeAlias = "Measures | Data"
 Conditions: TypeAlias = str | Sequence[str] | None

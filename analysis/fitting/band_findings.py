@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.models.catalogue import title
 from analysis.models.helbing import Helbing
-from analysis.wording import listed, percent
+from analysis.support.phrases import listed, percent
 
 
 def plain_rows(bands: pd.DataFrame) -> pd.DataFrame:

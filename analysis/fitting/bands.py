@@ -7,16 +7,16 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from analysis.errors import whole_number
+from analysis.data.play import Play
 from analysis.fitting.calibration import Fitted
 from analysis.fitting.record import Record
-from analysis.measures.board import mean_of_known
+from analysis.measures.choice_arrays import mean_of_known
 from analysis.measures.cooperation import Criterion, check_criterion
 from analysis.measures.summary import summarise
 from analysis.models.base import Floats, Model
 from analysis.models.blocks import Block
 from analysis.models.rounds import Index
-from analysis.play import Play
+from analysis.support.errors import whole_number
 
 MEASURES = {
     "cooperation": "Cooperation",

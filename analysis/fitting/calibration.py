@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from analysis import stats
 from analysis.fitting.likelihood import tally
 from analysis.fitting.prediction import predict
 from analysis.fitting.record import Record
+from analysis.measures import stats
 from analysis.models.base import Floats, Model
 
 Fitted = Mapping[str, tuple[type[Model], Mapping[str, Floats]]]  # by name: a model, and its values by seat

@@ -13,8 +13,8 @@ from analysis.fitting.ascent import Optimum
 from analysis.fitting.likelihood import Likelihood, Problems
 from analysis.fitting.profile import profile_interval
 from analysis.fitting.samples import FEWEST_UNITS, Samples
+from analysis.measures.stats import UPPER_QUANTILE, Z
 from analysis.models.base import Floats
-from analysis.stats import UPPER_QUANTILE, Z
 
 FIXED, UNIDENTIFIED, LOWEST, HIGHEST = "fixed", "not identified", "on lower bound", "on upper bound"
 

@@ -12,12 +12,12 @@ from scipy.special import stdtrit
 from analysis.fitting.estimates import HIGHEST, LOWEST, UNIDENTIFIED
 from analysis.fitting.record import Record
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
+from analysis.measures.stats import UPPER_QUANTILE
 from analysis.models.base import Model
 from analysis.models.blocks import scored_choices
 from analysis.models.catalogue import title
 from analysis.models.helbing import Helbing
-from analysis.stats import UPPER_QUANTILE
-from analysis.wording import counted, decimal, listed, percent
+from analysis.support.phrases import counted, decimal, listed, percent
 
 _CLEAR_BIC_GAP = 6
 

@@ -15,7 +15,7 @@ from analysis.fitting.ascent import FLOOR, Optimum
 from analysis.fitting.helbing_search import Care, Cases, climb, search_pieces
 from analysis.fitting.likelihood import Likelihood, Problems, tally
 from analysis.fitting.record import Record
-from analysis.learning import Parameters, flip_probability
+from analysis.learning.rule import Parameters, flip_probability
 from analysis.models.base import Floats
 from analysis.models.helbing import Helbing
 from analysis.models.rounds import Index

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from analysis.errors import InputError
 from analysis.figures import style
 from analysis.fitting.bands import MEASURES
 from analysis.models.catalogue import title
-from analysis.wording import listed
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed
 
 _LABELS = {"paper": "Paper's values", "helbing": "Paper's model, fitted", "convention": "Convention model"}
 _SHARES = ("cooperation", "efficiency")

@@ -6,9 +6,9 @@ import numpy as np
 
 from analysis.fitting.ascent import Optimum
 from analysis.fitting.likelihood import Likelihood, Problems
+from analysis.measures.stats import Z
 from analysis.models.base import Floats
 from analysis.models.rounds import Index
-from analysis.stats import Z
 
 
 def profile_interval(likelihood: Likelihood, problems: Problems, best: Optimum, parameter: Index) -> Floats:

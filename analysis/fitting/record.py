@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from analysis.data.play import Play
 from analysis.measures.conditions import people
 from analysis.measures.cooperation import DEFAULT_CRITERION
-from analysis.measures.frames import group_of_players, tabulate
+from analysis.measures.group_tables import group_of_players, tabulate
 from analysis.models.blocks import MOST_PLAYERS, blocks_of
 from analysis.models.rounds import Floats, Index
-from analysis.play import Play
 
 __all__ = ["MOST_PLAYERS", "Record"]
 

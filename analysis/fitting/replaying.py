@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.display import Readable
-from analysis.errors import InputError
+from analysis.data.play import Data, Dataset
 from analysis.fitting.record import Record
-from analysis.learning import Parameters, Start
+from analysis.learning.rule import Parameters, Start
 from analysis.models.helbing import Helbing
-from analysis.play import Data, Dataset
+from analysis.output.display import Readable
 from analysis.reading import as_dataset
+from analysis.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.data.play import Play, some_groups
 from analysis.models.blocks import MOST_PLAYERS, scored_choices
-from analysis.play import Play, some_groups
-from analysis.wording import counted
+from analysis.support.phrases import counted
 
 MOST_DECISIONS, MOST_GROUPS, MOST_ROUNDS = 40_000, 2500, 600
 # Groups with different payoffs are stepped through one after another, so these rounds add up.

@@ -21,7 +21,7 @@ from analysis.measures.treatments import (
     waiting_times,
 )
 from analysis.measures.units import Difference, compare_means, compare_shares, compare_waits, count_units
-from analysis.wording import counted, listed
+from analysis.support.phrases import counted, listed
 
 _COMPARED = ("efficiency", "fairness", "change_rate", "mean_payoff", "compliance")
 _MOST_PAIRED = 5  # beyond this many conditions of a game, each is compared with the first only

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.games import Game
-from analysis.measures.board import Counts, Mask
-from analysis.play import CHOSEN_BY, Play
-from analysis.wording import listed
+from analysis.data.play import CHOSEN_BY, Play
+from analysis.games.game import Game
+from analysis.measures.choice_arrays import Counts, Mask
+from analysis.support.phrases import listed
 
 KEY = ["stage", "treatment", "game", "played_by"]
 # A few missed deadlines do not change who played; more than this share of a player's choices does.

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
-from analysis.measures.board import Board, Counts, Mask, boards, count
-from analysis.play import Play
+from analysis.data.play import Play
+from analysis.measures.choice_arrays import Board, Counts, Mask, boards, count
+from analysis.support.errors import InputError
 
 KINDS = ("none", "alternating", "simultaneous")
 NONE, ALTERNATING, SIMULTANEOUS = range(3)

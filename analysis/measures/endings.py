@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.measures.board import Board, Counts, Floats, Mask
+from analysis.measures.choice_arrays import Board, Counts, Floats, Mask
 from analysis.measures.cooperation import ALTERNATING, NONE, SIMULTANEOUS, Criterion, judge, settling
 
 ENDINGS = (

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from analysis.measures.board import Floats
-from analysis.stats import known
+from analysis.measures.choice_arrays import Floats
+from analysis.measures.stats import known
 
 # The paper fitted 17. A handful of groups gives any curve at all.
 FEWEST_GROUPS = 10

@@ -8,7 +8,7 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from analysis import stats
+from analysis.measures import stats
 from analysis.measures.cooperation import Criterion
 from analysis.measures.significance import holm, signed_rank
 from analysis.measures.treatments import averaged, by_condition, estimate_of, judged, values_of

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.measures.board import Board, Counts, Floats, count
+from analysis.measures.choice_arrays import Board, Counts, Floats, count
 
 
 class Offers(NamedTuple):

@@ -15,14 +15,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from analysis import stats
-from analysis.measures.board import Board, Counts, Floats, boards, mean_of_known, ratio
+from analysis.data.play import Play
+from analysis.measures import stats
+from analysis.measures.choice_arrays import Board, Counts, Floats, boards, mean_of_known, ratio
 from analysis.measures.cooperation import Criterion
 from analysis.measures.significance import holm
 from analysis.measures.treatments import by_condition, judged, waiting_times
 from analysis.measures.units import Sample, compare_means, unit_codes
 from analysis.measures.windows import Windows
-from analysis.play import Play
 
 PREDICTORS = ("S", "Z", "change_rate")
 _FEWEST_ONSETS = 3

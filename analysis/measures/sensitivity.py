@@ -8,12 +8,12 @@ from dataclasses import asdict, replace
 import numpy as np
 import pandas as pd
 
-from analysis import stats
-from analysis.measures.board import boards
+from analysis.data.play import Play
+from analysis.measures import stats
+from analysis.measures.choice_arrays import boards
 from analysis.measures.cooperation import Criterion, judge
 from analysis.measures.treatments import by_condition, judged
 from analysis.measures.units import Sample
-from analysis.play import Play
 
 _COLUMNS = ["condition", "min_rounds", "share", "end_game", "judged", "cooperated"]
 

@@ -9,12 +9,21 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.measures.board import Counts, Floats, Mask, Rules, boards, mean_of_known, ratio, rules_of
+from analysis.data.play import Play
+from analysis.measures.choice_arrays import (
+    Counts,
+    Floats,
+    Mask,
+    Rules,
+    boards,
+    mean_of_known,
+    ratio,
+    rules_of,
+)
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.measures.endings import Endings, endings
 from analysis.measures.offers import Offers, offers
 from analysis.measures.tallies import Tallies, steps_to, tally
-from analysis.play import Play
 
 MOST_PLAYERS_IN_BITS = 62  # a round's choices must fit in one word
 # Decisions. The first use compiles for some seconds, which a report on a single study should not wait for.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.measures.board import Board, Counts, Floats, count
+from analysis.measures.choice_arrays import Board, Counts, Floats, count
 from analysis.measures.cooperation import Criterion, judge
 
 PAYOFF_SPAN = 50

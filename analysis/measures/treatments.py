@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis import stats
-from analysis.measures import conditions
+from analysis.measures import conditions, stats
 from analysis.measures.cooperation import Criterion
 from analysis.measures.endings import ENDINGS
 from analysis.measures.logistic import fit_logistic

@@ -11,9 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
-from analysis import stats
-from analysis.measures import significance
-from analysis.stats import Estimate, Floats
+from analysis.measures import significance, stats
+from analysis.measures.stats import Estimate, Floats
 
 Index = NDArray[np.intp]
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.measures.board import Board, Counts, Floats, Mask, boards, ratio
-from analysis.measures.frames import IDS, Columns, joined
+from analysis.data.play import Play
+from analysis.measures.choice_arrays import Board, Counts, Floats, Mask, boards, ratio
+from analysis.measures.group_tables import IDS, Columns, joined
 from analysis.measures.summary import turn_taking
-from analysis.play import Play
 
 WINDOW = 50
 

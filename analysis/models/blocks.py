@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
+from analysis.data.play import CHOSEN_BY, Play
+from analysis.games.schedule import Schedule
 from analysis.models.rounds import Floats, Index, Round, payoff_tables, situations
-from analysis.play import CHOSEN_BY, Play
-from analysis.schedule import Schedule
+from analysis.support.errors import InputError
 
 # Each of N agents remembers 2N situations, and fixed responses has a parameter for each.
 MOST_PLAYERS = 100

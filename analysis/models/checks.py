@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.errors import InputError, whole_number
 from analysis.models.rounds import Floats
+from analysis.support.errors import InputError, whole_number
 
 Ranges = Mapping[str, tuple[float, float]]
 

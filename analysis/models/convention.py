@@ -8,15 +8,15 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.errors import InputError, whole_number
+from analysis.data.play import Play
+from analysis.games.schedule import GameLike, Schedule
 from analysis.models.base import Model
 from analysis.models.blocks import Block, Forecast, check_size
 from analysis.models.checks import Ranges, checked_shape, checked_values
 from analysis.models.convention_cues import blank_past, goals_of
 from analysis.models.convention_rule import RANGES, STATES, TYPICAL, first_chance
 from analysis.models.rounds import Floats, Index
-from analysis.play import Play
-from analysis.schedule import GameLike, Schedule
+from analysis.support.errors import InputError, whole_number
 
 _DECISIONS_A_STREAM = 100_000
 

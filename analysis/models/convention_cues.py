@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.games.schedule import Schedule
+from analysis.learning.parameters import tempting_choice
 from analysis.models.rounds import Floats, Index
-from analysis.parameters import tempting_choice
-from analysis.schedule import Schedule
 
 # A player's cues: their chance of being assigned choice 1 by each convention, and then their experience of
 # the present context, as the weight of three kinds of case with choice 1, and with either choice.

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from analysis.games.schedule import Schedule
 from analysis.models.convention_cues import CONVENTIONS, blank_past, count_misses, goals_of, observe
 from analysis.models.convention_rule import STATES, TYPICAL, begin, expected_chance, first_chance, move, weigh
-from analysis.schedule import Schedule
 
 
 class ConventionPlayer:

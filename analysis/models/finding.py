@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 NAMES = ("helbing", "coin", "win_stay_lose_shift", "fixed_responses", "q_learning", "convention")
 # Arguments, and keys of the JSON result, that stand beside a model's parameters.

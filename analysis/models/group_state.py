@@ -7,10 +7,10 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from analysis.errors import InputError
 from analysis.models.blocks import Block, Forecast
 from analysis.models.checks import checked_chances
 from analysis.models.rounds import Floats, Index, Round
+from analysis.support.errors import InputError
 
 
 class Agents(Protocol):

@@ -1,4 +1,4 @@
-"""The paper's model as a `Model`. The rule itself is in `analysis.learning`."""
+"""The paper's model as a `Model`. The rule itself is in `analysis.learning.rule`."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.errors import InputError, whole_number
-from analysis.learning import Learners, Outlook, Parameters, Start
+from analysis.data.play import Play
+from analysis.games.schedule import GameLike, Schedule
+from analysis.learning.parameters import LONGEST_MEMORY, check_start
+from analysis.learning.rule import Learners, Outlook, Parameters, Start
 from analysis.models.base import Floats, Model, Ranges, Round
 from analysis.models.blocks import Block, Forecast
 from analysis.models.hindsight import Hindsight
 from analysis.models.rounds import Index
-from analysis.parameters import LONGEST_MEMORY, check_start
-from analysis.play import Play
-from analysis.schedule import GameLike, Schedule
-from analysis.simulation.run import simulate
+from analysis.simulation.simulate import simulate
+from analysis.support.errors import InputError, whole_number
 
 PAPER: dict[str, Any] = dict(vars(Parameters()))
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from analysis.grid import grid_of
-from analysis.learning import Outlook, flip_probability, judge
+from analysis.games.payoff_steps import grid_of
+from analysis.learning.parameters import Parameters, Start, by_agent
+from analysis.learning.rule import Outlook, flip_probability, judge
 from analysis.models.blocks import Block
-from analysis.parameters import Parameters, Start, by_agent
 
 
 class Hindsight:

@@ -4,9 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from analysis.games.schedule import Schedule
 from analysis.models.base import Floats, Model, Ranges, Round
 from analysis.models.rounds import payoff_tables
-from analysis.schedule import Schedule
 
 STEEPEST = 25.0  # log odds; the limit keeps a chance from rounding to exactly 0 or 1
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.games import Game
-from analysis.schedule import Schedule
+from analysis.games.game import Game
+from analysis.games.schedule import Schedule
 
 Floats = NDArray[np.float64]
 Index = NDArray[np.intp]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 # A negative number is harmless. One with a plus, such as a phone number, would lose it.
 _FORMULA = re.compile(r"(?!-[\d.]+(e[+-]?\d+)?\Z)(\s*[=+\-@]|[\t\r])", re.IGNORECASE)

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from analysis.errors import InputError
+from analysis.data.play import Play
+from analysis.games.schedule import GameLike, Schedule
 from analysis.measures.cooperation import Criterion
 from analysis.measures.summary import summarise
 from analysis.models.base import Floats, Model, ModelLike
-from analysis.play import Play
-from analysis.schedule import GameLike, Schedule
+from analysis.support.errors import InputError
 
 MEASURES = (
     "cooperation",

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
-from analysis.play import Data, Dataset, Play, Source
+from analysis.data.play import Data, Dataset, Play, Source
+from analysis.games.schedule import GameLike
 from analysis.reading.cells import clean
 from analysis.reading.formats import open_tables
 from analysis.reading.formats.limits import check_rows
@@ -21,7 +21,7 @@ from analysis.reading.notes import Notes
 from analysis.reading.options import Only, Options, parse_columns, parse_encoding, parse_games, parse_only
 from analysis.reading.plays import build_plays
 from analysis.reading.plays.rows import Reading
-from analysis.schedule import GameLike
+from analysis.support.errors import InputError
 
 
 def load(

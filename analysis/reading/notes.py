@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from analysis.wording import listed
+from analysis.support.phrases import listed
 
 EXPORT_HELP = (
     "Download the decisions instead: for turnlab, run `turnlab export`; on oTree's Data page, take the "

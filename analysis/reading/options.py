@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from analysis.errors import InputError
+from analysis.games.schedule import GameLike, Schedule
 from analysis.reading.cells import clean, folded
 from analysis.reading.names import NAMES
-from analysis.schedule import GameLike, Schedule
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 EACH_FILE = "@file"  # in place of a column: the file's name
 _BY_FILE = ("session", "stage", "treatment", "match", "matching_group", "group", "player")

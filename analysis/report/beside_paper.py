@@ -7,11 +7,11 @@ from math import isnan
 
 import pandas as pd
 
-from analysis import paper
+from analysis.measures import paper
 from analysis.report.blocks import Table
 from analysis.report.condition import MEASURE_NAMES, Condition, largest
 from analysis.report.measure_tables import estimate_cell, rounds_cell
-from analysis.wording import MISSING, decimal, percent
+from analysis.support.phrases import MISSING, decimal, percent
 
 _MOST_CONDITIONS = 5
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import os
 
-from analysis.errors import whole_number
+from analysis.data.play import Data
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
-from analysis.measures.results import Measures, measure
+from analysis.measures.measure import Measures, measure
 from analysis.measures.windows import WINDOW
 from analysis.output.files import make_folder
-from analysis.play import Data
 from analysis.report.contents import Report, compose
 from analysis.report.output_files import write_report
 from analysis.report.people_file import People, read_people
 from analysis.report.worker import DRAWING, Worker
+from analysis.support.errors import whole_number
 
 
 def analyze(

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.data.play import Play
 from analysis.figures.selection import plays_of
-from analysis.games import Game
-from analysis.measures.results import Measures
+from analysis.games.game import Game
+from analysis.measures.measure import Measures
+from analysis.measures.stats import Estimate
 from analysis.measures.tallies import payoff_span
 from analysis.measures.treatments import averaged, by_condition, short_by_design
-from analysis.play import Play
 from analysis.reading.cells import natural_order
-from analysis.stats import Estimate
-from analysis.wording import counted, decimal, percent, places_for
+from analysis.support.phrases import counted, decimal, percent, places_for
 
 MEASURE_NAMES = {
     "cooperating": "Share that cooperated",

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.figures.all_groups import by_onset
-from analysis.measures.results import Measures
+from analysis.measures.measure import Measures
 from analysis.report import findings, first_screen
 from analysis.report.blocks import Block, Bullets, Later, Section, Text
 from analysis.report.condition import Condition, conditions_of, together

@@ -7,13 +7,13 @@ from typing import Any
 
 from analysis.measures.cooperation import Criterion
 from analysis.measures.endings import ENDINGS
+from analysis.measures.stats import Estimate
 from analysis.measures.treatments import ENDING_COLUMNS
 from analysis.report.blocks import Block, Heading, Section, Table
 from analysis.report.condition import Condition, largest
 from analysis.report.measure_tables import estimate_cell
 from analysis.report.pictures import Bar, Bars, Row
-from analysis.stats import Estimate
-from analysis.wording import MISSING, decimal, listed, percent
+from analysis.support.phrases import MISSING, decimal, listed, percent
 
 _MOST_CONDITIONS = 6
 _ENDINGS = {ending: ending.capitalize() for ending in ENDINGS[1:]} | {ENDINGS[0]: "No settled pattern"}

@@ -11,7 +11,7 @@ from analysis.measures.cooperation import Criterion
 from analysis.measures.endings import ENDINGS, FAIR_TURNS, UNANIMOUS
 from analysis.measures.treatments import ENDING_COLUMNS
 from analysis.report.condition import Condition
-from analysis.wording import counted, listed, percent
+from analysis.support.phrases import counted, listed, percent
 
 _ENDED = {
     "strict turns": "in strict turns",

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from analysis import paper
+from analysis.measures import paper
 from analysis.measures.treatments import judged
 from analysis.report import ending_sentences, sentences
 from analysis.report.blocks import Tiles
 from analysis.report.condition import Condition, largest, main_conditions, rounds_played
 from analysis.report.sentences import LEVEL, contrast, too_few_units
-from analysis.wording import counted, listed, p_clause, percent
+from analysis.support.phrases import counted, listed, p_clause, percent
 
 Finding = tuple[str, str]
 

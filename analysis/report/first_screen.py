@@ -9,12 +9,12 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from analysis import paper, stats
 from analysis.figures.all_groups import by_onset
 from analysis.figures.style import one_line
+from analysis.measures import paper, stats
 from analysis.measures.conditions import people
-from analysis.measures.frames import group_of_players
-from analysis.measures.results import Measures
+from analysis.measures.group_tables import group_of_players
+from analysis.measures.measure import Measures
 from analysis.report.blocks import Note, Widget
 from analysis.report.condition import Condition, largest, main_conditions, rounds_played
 from analysis.report.methods_section import first_of
@@ -22,7 +22,7 @@ from analysis.report.model_section import ModelSection
 from analysis.report.pictures import Bar, Bars, Carpet
 from analysis.report.plain_answers import answer_treatments, answer_turns
 from analysis.report.sentences import LEVEL
-from analysis.wording import counted, listed
+from analysis.support.phrases import counted, listed
 
 _MOST_CONDITIONS, _MOST_WARNINGS = 6, 3
 _SHARES = {

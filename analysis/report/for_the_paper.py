@@ -8,16 +8,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from analysis.games import Game
+from analysis.data.play import Play
+from analysis.games.game import Game
 from analysis.measures.conditions import MOST_AUTOMATIC
-from analysis.measures.results import Measures
-from analysis.play import Play
+from analysis.measures.measure import Measures
 from analysis.report.blocks import Block, Copyable, Section, Table, Text
 from analysis.report.condition import Condition, rounds_played
 from analysis.report.latex import PREAMBLE, as_latex
 from analysis.report.method_sentences import statistics_method
 from analysis.report.methods_section import first_of, software
-from analysis.wording import counted, listed
+from analysis.support.phrases import counted, listed
 
 METHODS, TABLES = "methods.txt", "tables.tex"
 _MOST_GAMES, _MOST_PLAYERS = 4, 8  # whose payoffs fit into a sentence

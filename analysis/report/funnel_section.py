@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.measures.results import Measures
+from analysis.measures.measure import Measures
+from analysis.measures.stats import Estimate
 from analysis.report.blocks import Block, Note, Section, Table, Text
 from analysis.report.people_file import STEPS
 from analysis.report.pictures import Bar, Bars, Row
-from analysis.stats import Estimate
-from analysis.wording import counted, listed, percent
+from analysis.support.phrases import counted, listed, percent
 
 _STEPS = dict(
     zip(STEPS, ("Arrived", "Consented", "Passed the quiz", "Got a group", "Completed"), strict=True)

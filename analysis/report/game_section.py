@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis import figures, paper
+from analysis import figures
 from analysis.figures import style
 from analysis.figures.all_groups import by_onset
 from analysis.figures.one_group import moving_width
 from analysis.figures.over_time import FEWEST_FOR_BAND
 from analysis.figures.panels import run_figure
+from analysis.measures import paper
 from analysis.measures.logistic import FEWEST_GROUPS
 from analysis.measures.treatments import judged
 from analysis.report import sentences
@@ -20,7 +21,7 @@ from analysis.report.blocks import Block, Bullets, Chart, Heading, Later, Sectio
 from analysis.report.condition import Condition, largest
 from analysis.report.group_section import run_key
 from analysis.report.method_sentences import unit_noun
-from analysis.wording import counted, listed
+from analysis.support.phrases import counted, listed
 
 _MOST_GAMES = 4  # that get a section of figures
 _MOST_DRAWN = 4  # conditions in one figure

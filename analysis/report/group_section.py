@@ -18,12 +18,12 @@ from analysis.figures.one_group import MOST_LINES
 from analysis.figures.selection import spread
 from analysis.measures.conditions import people, stage_numbers
 from analysis.measures.cooperation import Criterion
-from analysis.measures.frames import group_of_players
-from analysis.measures.results import Measures
+from analysis.measures.group_tables import group_of_players
+from analysis.measures.measure import Measures
 from analysis.report.blocks import Block, Chart, Later, Section, Text
 from analysis.report.condition import Condition
 from analysis.report.measure_tables import group_table
-from analysis.wording import counted
+from analysis.support.phrases import counted
 
 _MOST_LISTED, _MOST_MERGERS = 60, 4
 _OUTCOMES = {"alternating": "Takes turns", "simultaneous": "Cooperates"}

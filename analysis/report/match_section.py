@@ -16,7 +16,7 @@ from analysis.figures.selection import samples_of
 from analysis.report.blocks import Block, Chart, Later, Section, Table
 from analysis.report.condition import MEASURE_NAMES, Condition, largest
 from analysis.report.method_sentences import unit_noun
-from analysis.wording import MISSING, decimal, p_value, places_for
+from analysis.support.phrases import MISSING, decimal, p_value, places_for
 
 _MOST_CONDITIONS = 6
 _SHARES = ("cooperating", "efficiency", "share_one")

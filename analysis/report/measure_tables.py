@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from analysis.figures.style import one_line
-from analysis.measures.frames import group_of_players
+from analysis.measures.group_tables import group_of_players
 from analysis.report.blocks import Table
 from analysis.report.condition import MEASURE_NAMES, Condition, largest, rounds_played
 from analysis.report.method_sentences import unit_noun
-from analysis.wording import MISSING, decimal, p_value, percent
+from analysis.support.phrases import MISSING, decimal, p_value, percent
 
 _GAP = ("difference", "low", "high")
 _SIDE_BY_SIDE, _MOST_CONDITIONS, _MOST_TESTS = 6, 18, 42

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from analysis.measures.results import Measures
+from analysis.measures.measure import Measures
 from analysis.report.condition import Condition
-from analysis.wording import counted, listed
+from analysis.support.phrases import counted, listed
 
 _TESTS = {
     "Fisher": "Fisher's exact test",

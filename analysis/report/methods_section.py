@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import PackageNotFoundError, version
 
 from analysis.figures.style import one_line
-from analysis.games import Game, format_number
-from analysis.measures.results import Measures
+from analysis.games.game import Game, format_number
+from analysis.measures.measure import Measures
 from analysis.report.blocks import Block, Bullets, Heading, Section, Table, Text
 from analysis.report.condition import Condition
 from analysis.report.method_sentences import definitions
-from analysis.wording import MISSING, counted, listed
+from analysis.support.phrases import MISSING, counted, listed
 
 _MOST_NOTES, _MOST_GAMES = 30, 12
 _SOURCES = (

@@ -9,20 +9,20 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.data.play import Dataset
 from analysis.fitting import findings
 from analysis.fitting.band_findings import misses, plain_comparison
+from analysis.fitting.fit import MAX_MEMORY, fit_record
 from analysis.fitting.record import Record
-from analysis.fitting.run import MAX_MEMORY, fit_record
 from analysis.fitting.thinning import thinned
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
 from analysis.models.catalogue import BUILT_IN
 from analysis.models.helbing import PAPER, Helbing
-from analysis.play import Dataset
+from analysis.output.saving import strict
 from analysis.report import model_figures, model_summary, model_tables
 from analysis.report.blocks import Block, Bullets, Heading, Later, Note, Text, Widget
 from analysis.report.replay.games import Fitted
-from analysis.saving import strict
-from analysis.wording import counted
+from analysis.support.phrases import counted
 
 _STUDIES, _RESAMPLES, _MOST_CONDITIONS = 200, 400, 4
 _INTRODUCTION = (

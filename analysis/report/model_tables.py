@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.fitting import tables
+from analysis.fitting import printed
 from analysis.fitting.bands import MEASURES
+from analysis.fitting.fitted import Fit
 from analysis.fitting.plots import label
-from analysis.fitting.results import Fit
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
 from analysis.models.catalogue import title
 from analysis.models.helbing import PAPER, Helbing
 from analysis.report.blocks import Table
-from analysis.wording import MISSING, decimal, percent, places_for
+from analysis.support.phrases import MISSING, decimal, percent, places_for
 
 
 def ranking(result: Fit) -> Table:
-    table = tables.ranking(result.comparison[result.comparison["by"] == POOLED])
+    table = printed.ranking(result.comparison[result.comparison["by"] == POOLED])
     table["Model"] = [title(name, capital=True) for name in table["Model"]]
     caption = (
         "The models, best first. Lower BIC and higher log-likelihood are better; gaps are to the best. "
@@ -55,7 +55,7 @@ def estimates(result: Fit, resamples: int) -> Iterator[Table]:
 
 def _estimate(row: dict[Any, Any]) -> str:
     return (
-        f"{tables.value(row, 'estimate')}\n{', '.join(filter(None, [tables.interval(row), row['status']]))}"
+        f"{printed.value(row, 'estimate')}\n{', '.join(filter(None, [printed.interval(row), row['status']]))}"
     )
 
 

@@ -7,12 +7,12 @@ import re
 from dataclasses import asdict
 from pathlib import Path
 
-from analysis.measures.results import TABLES, Measures
+from analysis.measures.measure import TABLES, Measures
+from analysis.output.saving import strict, write_csv
 from analysis.report import for_the_paper
 from analysis.report.contents import Report
 from analysis.report.methods_section import software
 from analysis.report.page import chart_files
-from analysis.saving import strict, write_csv
 
 REPORT, SUMMARY, FUNNEL = "report.html", "summary.json", "funnel.csv"
 FILES = (REPORT, SUMMARY, FUNNEL, for_the_paper.METHODS, for_the_paper.TABLES, *(f"{t}.csv" for t in TABLES))

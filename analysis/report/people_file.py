@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from analysis.errors import InputError
-from analysis.play import Source
+from analysis.data.play import Source
 from analysis.reading import read_table
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 People: TypeAlias = "Source | Sequence[Source]"
 

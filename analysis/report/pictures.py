@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 
 from analysis.figures.all_groups import MOST_NAMED, MOST_ROWS, pixels_of, states_of
 from analysis.figures.selection import spread
-from analysis.measures.results import Measures
+from analysis.measures.measure import Measures
+from analysis.measures.stats import Estimate
 from analysis.report.blocks import Widget
-from analysis.stats import Estimate
-from analysis.wording import counted, percent
+from analysis.support.phrases import counted, percent
 
 Tone = Literal["data", "model", "rival", "paper"]
 _WITH_TURNS = {"Taking turns": "#0b5c94", "Otherwise optimal": "#8fc7e8", "Not optimal": "#e4e7eb"}

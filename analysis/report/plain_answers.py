@@ -6,7 +6,7 @@ from analysis.measures.comparisons import lone_sessions
 from analysis.measures.endings import ENDINGS, UNANIMOUS
 from analysis.report.condition import Condition, main_conditions
 from analysis.report.sentences import LEVEL, contrast, too_few_units
-from analysis.wording import counted, percent
+from analysis.support.phrases import counted, percent
 
 
 def answer_turns(conditions: list[Condition], whole: Condition | None) -> str:

@@ -7,10 +7,10 @@ from math import comb, isnan
 import numpy as np
 import pandas as pd
 
-from analysis.games import format_number
+from analysis.games.game import format_number
 from analysis.measures.treatments import ratio_of, sample_of, values_of
 from analysis.report.condition import MEASURE_NAMES, Condition
-from analysis.wording import counted, decimal, listed, p_clause, percent
+from analysis.support.phrases import counted, decimal, listed, p_clause, percent
 
 LEVEL = 0.05
 

@@ -8,14 +8,14 @@ from itertools import starmap
 import numpy as np
 import pandas as pd
 
-from analysis import stats
 from analysis.figures import style
-from analysis.games import Game
-from analysis.paper import PAIR_GAME, ROUNDS
+from analysis.games.game import Game
+from analysis.games.schedule import Schedule
+from analysis.measures import stats
+from analysis.measures.paper import PAIR_GAME, ROUNDS
 from analysis.report.blocks import Bullets, Chart, Section, Text
 from analysis.reproduction.runner import Runner, share_of
-from analysis.schedule import Schedule
-from analysis.wording import percent
+from analysis.support.phrases import percent
 
 # In each of these the optimum stays at one driver a route, so taking turns stays the best fair play.
 _NOISE = (0, 1, 5, 10, 25, 50, 90)

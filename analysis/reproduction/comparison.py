@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis import paper, stats
+from analysis.measures import paper, stats
 from analysis.measures.logistic import fit_logistic
+from analysis.measures.stats import Estimate
 from analysis.report.blocks import Block, Bullets, Heading, Section, Table, Text
 from analysis.reproduction.runner import Runner, share_of, with_interval
 from analysis.reproduction.simulations import PAPERS_FIT, Runs
 from analysis.reproduction.theory import STAGES
 from analysis.simulation.measuring import estimates
-from analysis.stats import Estimate
+from analysis.support.phrases import MISSING, decimal
 from analysis.theory.stages import replicator_dynamics
-from analysis.wording import MISSING, decimal
 
 _BIN = 10  # points; the width of the bins in which a peak is sought
 _RARELY, _MOSTLY, _NEARLY, _CLOSE = 0.15, 0.5, 0.8, 0.05

@@ -10,15 +10,15 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import PercentFormatter
 
 from analysis.figures import style
+from analysis.learning.parameters import Start
 from analysis.measures.cooperation import KINDS
-from analysis.paper import ROUNDS
-from analysis.parameters import Start
+from analysis.measures.paper import ROUNDS
+from analysis.measures.stats import Estimate, share
 from analysis.report.blocks import Bullets, Chart, Section, Table, Text
 from analysis.reproduction.plane import REACH, draw_plane, game_at
 from analysis.reproduction.runner import Runner, with_interval
-from analysis.stats import Estimate, share
+from analysis.support.phrases import decimal, listed, percent
 from analysis.theory.ordinal import ORDINAL_GAMES, classify, conjecture
-from analysis.wording import decimal, listed, percent
 
 _LONGER = 3000  # rounds of the second look, which starts from choice 2
 _SHIFT = 10  # points off each cell's centre, so that no game lies on a diagonal's tie

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from analysis import stats
 from analysis.figures import style
-from analysis.games import Game
-from analysis.paper import PAIR_GAME, ROUNDS
+from analysis.games.game import Game
+from analysis.measures import stats
+from analysis.measures.paper import PAIR_GAME, ROUNDS
+from analysis.measures.stats import median
 from analysis.report.blocks import Chart, Section, Table, Text
 from analysis.reproduction.runner import Runner, with_interval
-from analysis.stats import median
+from analysis.support.phrases import MISSING, decimal
 from analysis.theory.episodes import time_to_episode
-from analysis.wording import MISSING, decimal
 
 # The rounds that each size plays at most. In an odd group, no swap of two halves is fair to all.
 _ROUNDS = {2: 5000, 4: 50_000, 6: 200_000, 8: 200_000}

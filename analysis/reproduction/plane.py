@@ -5,7 +5,7 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.games import Game
+from analysis.games.game import Game
 
 P11, P22, REACH = 0, -200, 600
 

@@ -8,21 +8,21 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.measures.board import rules_of
+from analysis.data.play import Play
+from analysis.games.schedule import GameLike, Schedule
+from analysis.learning.parameters import Parameters, Start
+from analysis.measures.choice_arrays import rules_of
 from analysis.measures.cooperation import ALTERNATING, DEFAULT_CRITERION
-from analysis.measures.frames import Columns
+from analysis.measures.group_tables import Columns
+from analysis.measures.paper import ROUNDS
+from analysis.measures.stats import Estimate, share
 from analysis.measures.summary import measure_bits
-from analysis.paper import ROUNDS
-from analysis.parameters import Parameters, Start
-from analysis.play import Play
-from analysis.schedule import GameLike, Schedule
 from analysis.simulation.batch import Batch
 from analysis.simulation.compiled import play_as_bits
 from analysis.simulation.measuring import measure_batches, measure_chunk
 from analysis.simulation.resources import cores
-from analysis.simulation.run import play
-from analysis.stats import Estimate, share
-from analysis.wording import MISSING, decimal
+from analysis.simulation.simulate import play
+from analysis.support.phrases import MISSING, decimal
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis import figures, paper
+from analysis import figures
 from analysis.figures import style
 from analysis.figures.panels import run_figure
+from analysis.measures import paper
 from analysis.measures.logistic import Logistic
-from analysis.measures.results import Measures, measure
+from analysis.measures.measure import Measures, measure
 from analysis.report.blocks import Block, Chart, Note, Section
 from analysis.reproduction.runner import Runner
-from analysis.wording import counted, percent
+from analysis.support.phrases import counted, percent
 
 PAPERS_FIT = Logistic(c=7.9, d=0.41)
 

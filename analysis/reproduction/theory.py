@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from analysis.figures import style
-from analysis.games import NAMED_GAMES, Game
-from analysis.paper import PAIR_GAME
+from analysis.games.game import NAMED_GAMES, Game
+from analysis.measures.paper import PAIR_GAME
 from analysis.report.blocks import Chart, Section, Table
 from analysis.reproduction.plane import P11, P22, REACH, draw_plane, game_at
+from analysis.support.phrases import decimal
 from analysis.theory.description import describe_game
 from analysis.theory.ordinal import classify
 from analysis.theory.stages import replicator_dynamics, stage_game
-from analysis.wording import decimal
 
 STAGES = (1, 2, 3, 4)
 # A point inside each game's region, with room for its name.

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.errors import InputError, whole_number
-from analysis.grid import grid_of
-from analysis.learning import Learners
-from analysis.parameters import Parameters, Start, by_agent, check_start
-from analysis.schedule import GameLike, Schedule
+from analysis.games.payoff_steps import grid_of
+from analysis.games.schedule import GameLike, Schedule
+from analysis.learning.parameters import Parameters, Start, by_agent, check_start
+from analysis.learning.rule import Learners
 from analysis.simulation.streams import Streams, seed_states
+from analysis.support.errors import InputError, whole_number
 
 LANES = 32  # the groups that the kernel plays side by side
 _CHUNK_BYTES = 4_000_000  # about what a core's share of the processor's cache holds

@@ -12,7 +12,7 @@ import numpy as np
 from numba import from_dtype, types
 from numpy.typing import NDArray
 
-from analysis.grid import grid_of
+from analysis.games.payoff_steps import grid_of
 from analysis.measures.bitwise.counting import compile_once
 from analysis.simulation.batch import LANES, Batch
 from analysis.simulation.kernel import kernel

@@ -1,4 +1,4 @@
-"""The rule of `analysis.learning` for `LANES` groups at once.
+"""The rule of `analysis.learning.rule` for `LANES` groups at once.
 
 It forms the same integers and, wherever rounding could matter, the same floats: the choices are identical.
 Here a choice is a bit, 0 for choice 1. A `size` is a group size known when compiling, or 0 for any.

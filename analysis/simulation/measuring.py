@@ -11,19 +11,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis import stats
-from analysis.errors import InputError
-from analysis.measures.board import rules_of
+from analysis.games.schedule import GameLike
+from analysis.learning.parameters import Parameters, Start
+from analysis.measures import stats
+from analysis.measures.choice_arrays import rules_of
 from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, Criterion, check_criterion
 from analysis.measures.endings import ENDINGS
-from analysis.measures.frames import Columns
+from analysis.measures.group_tables import Columns
 from analysis.measures.summary import MOST_PLAYERS_IN_BITS, Measured, measure_bits, measure_plainly
-from analysis.parameters import Parameters, Start
-from analysis.schedule import GameLike
 from analysis.simulation.batch import Batch
 from analysis.simulation.progress import progress_bar
 from analysis.simulation.resources import cores, require_memory
-from analysis.simulation.run import play
+from analysis.simulation.simulate import play
+from analysis.support.errors import InputError
 
 _OF_GROUPS = ("episodes", "expected_episodes", "efficiency", "fairness", "turn_taking")
 _OF_PLAYERS = ("change_rate", "S", "Z", "mean_payoff", "early_payoff", "late_payoff")

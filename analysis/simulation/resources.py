@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 

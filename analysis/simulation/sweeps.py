@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from analysis.errors import InputError
+from analysis.games.schedule import GameLike, Schedule
+from analysis.learning.parameters import Parameters, Start
 from analysis.measures.cooperation import DEFAULT_CRITERION, Criterion
-from analysis.parameters import Parameters, Start
-from analysis.schedule import GameLike, Schedule
+from analysis.measures.stats import as_columns
 from analysis.simulation.batch import Batch
 from analysis.simulation.measuring import estimates, measure_batches
 from analysis.simulation.resources import require_memory
-from analysis.stats import as_columns
+from analysis.support.errors import InputError
 
 _BYTES_A_POINT = 10_000
 

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
+from analysis.data.play import Play
+from analysis.games.schedule import Schedule
 from analysis.measures.cooperation import Criterion
 from analysis.measures.summary import measure_play
 from analysis.output.files import writing_csv
-from analysis.play import Play
-from analysis.schedule import Schedule
 from analysis.simulation.batch import Batch
 from analysis.simulation.measuring import as_table, columns_of
 from analysis.simulation.progress import progress_bar
 from analysis.simulation.resources import require_memory
-from analysis.simulation.run import play
+from analysis.simulation.simulate import play
+from analysis.support.errors import InputError
 
 _IDS = ["group", "round", "player"]
 _BYTES_TO_WRITE_A_ROW = 400

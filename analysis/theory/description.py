@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import BPoly
 from scipy.optimize import brentq
 
-from analysis.games import Game
+from analysis.games.game import Game
 from analysis.theory.ordinal import OrdinalGame, classify, conjecture
 from analysis.theory.roads import linear_coefficients, linear_split
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from math import comb, inf, prod
 from numbers import Real
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 
 def time_to_episode(change_rates: Iterable[float]) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import NamedTuple
 
-from analysis.games import Game
+from analysis.games.game import Game
 
 
 class OrdinalGame(NamedTuple):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from analysis.errors import InputError, whole_number
-from analysis.games import Game, Number, exact
+from analysis.games.game import Game, Number, exact
+from analysis.support.errors import InputError, whole_number
 
 _OPTIMAL_AVERAGE = 100
 

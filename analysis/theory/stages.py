@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import solve_ivp
 from scipy.special import softmax
 
-from analysis.errors import InputError, whole_number
-from analysis.games import Game
+from analysis.games.game import Game
+from analysis.support.errors import InputError, whole_number
 
 _MOST_STAGES = 10
 

@@ -8,7 +8,7 @@ from websockets.legacy.client import connect
 
 from tests.support.server import KEY
 from turnlab.rehearsal.client import Server
-from turnlab.rehearsal.run import Rehearsal
+from turnlab.rehearsal.rehearse import Rehearsal
 
 
 def watch(url, code, seconds):

@@ -10,7 +10,7 @@ from benchmarks.lab.equipment import checked, lab_server, print_table
 from tests.support.server import until
 from tests.support.stored import store_session
 from turnlab.rehearsal import timing
-from turnlab.rehearsal.run import Rehearsal
+from turnlab.rehearsal.rehearse import Rehearsal
 
 EXPORTED_APP, EXPORTED_ROWS = "prisoners_dilemma", 400 * 300
 SPELL_SECONDS = 4

@@ -17,7 +17,7 @@ from itertools import cycle
 from benchmarks.lab.equipment import lab_server, print_table
 from tests.support.postgres import Postgres
 from tests.support.server import until
-from turnlab.rehearsal.run import Rehearsal
+from turnlab.rehearsal.rehearse import Rehearsal
 
 # Without thinking, a kill mostly falls between a choice and its result. With it, clicks fall in the outage.
 SESSIONS = [

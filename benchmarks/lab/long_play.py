@@ -11,7 +11,7 @@ from websockets.legacy.client import connect
 
 from benchmarks.lab.equipment import checked, lab_server, print_table
 from tests.support.stored import store_session
-from turnlab.rehearsal.run import Rehearsal
+from turnlab.rehearsal.rehearse import Rehearsal
 
 WINDOWS = {"10 to 209": range(10, 210), "2,801 to 3,000": range(2801, 3001)}
 REPEATS = 3

@@ -20,8 +20,8 @@ from urllib.parse import urlsplit
 from websockets.legacy.client import connect
 
 from tests.support.server import KEY, environment
-from turnlab.config import Config
 from turnlab.design import Design
+from turnlab.design.config import Config
 from turnlab.rehearsal import timing
 from turnlab.rehearsal.client import Server
 from turnlab.rehearsal.conversation import Conversation

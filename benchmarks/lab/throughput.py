@@ -5,7 +5,7 @@ from statistics import median
 from benchmarks.lab import plain
 from benchmarks.lab.equipment import checked, lab_server, print_table, scratch
 from turnlab.rehearsal import timing
-from turnlab.rehearsal.run import Rehearsal
+from turnlab.rehearsal.rehearse import Rehearsal
 
 PARTICIPANTS, REPEATS = 24, 3
 ORDINARY = "oTree, a live page"

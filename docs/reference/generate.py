@@ -9,7 +9,7 @@ from typing import Any
 import typer.main
 
 from turnlab import commands
-from turnlab.config import FIELDS
+from turnlab.design.config import FIELDS
 from turnlab.exports import bonuses, decisions, events, people, questionnaire
 from turnlab.presets import APPS, app_folder
 from turnlab.setup_form.layout import SECTIONS
@@ -75,7 +75,9 @@ def _parameter(parameter: Any) -> tuple[str, ...]:
     if parameter.param_type_name == "argument":
         spelling = (parameter.metavar or parameter.name).upper()
     else:
-        spelling = " ".join(filter(None, [" / ".join(parameter.opts + parameter.secondary_opts), parameter.metavar]))
+        spelling = " ".join(
+            filter(None, [" / ".join(parameter.opts + parameter.secondary_opts), parameter.metavar])
+        )
     unstated = parameter.default is None or parameter.default is False or not parameter.show_default
     default = "required" if parameter.required else "" if unstated else f"`{parameter.default}`"
     return f"`{spelling}`", default, _plain(parameter.help or "")

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from tests.support.browsing import assert_accessible, play
 from tests.support.visiting import link_of
 from turnlab.arrival.visitor import panel_link
-from turnlab.config import OUTCOMES, Config
+from turnlab.design.config import OUTCOMES, Config
 
 pytestmark = pytest.mark.slow
 PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}

@@ -7,11 +7,11 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.server.faults import table
 from tests.support.browsing import play
 from tests.support.network import Network
 from tests.support.paying_app import with_paying_app
 from tests.support.server import turnlab
+from tests.turnlab.bridge.faults import table
 
 ROUNDS = ["1212", "2121", "1211", "2122"]
 PAY = ["13.00", "13.00", "9.00", "9.00"]  # 5.00, the other app's 4.00, and a cent a point

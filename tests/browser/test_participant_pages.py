@@ -5,10 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.server.project import with_own_app
 from tests.support.browsing import assert_accessible, play
 from tests.support.network import Network
 from tests.support.server import turnlab, until
+from tests.turnlab.bridge.project import with_own_app
 
 PHONE = {"viewport": {"width": 360, "height": 640}}
 

@@ -9,7 +9,7 @@ import typer.main
 import analysis
 import turnlab
 from turnlab import commands
-from turnlab.config import FIELDS
+from turnlab.design.config import FIELDS
 from turnlab.presets import APPS, app_folder, preset
 from turnlab.wording.files import default_texts
 

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 
-from turnlab.config import Config
+from turnlab.design.config import Config
 from turnlab.engine import events, handle
 from turnlab.engine.state import Session
 from turnlab.exports import decisions

@@ -4,7 +4,7 @@ import random
 import time
 
 from turnlab.engine.events import Hello
-from turnlab.lab import Lab
+from turnlab.live.lab import Lab
 from turnlab.records import Chose
 from turnlab.storage import log
 from turnlab.storage.database import Database

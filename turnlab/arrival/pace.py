@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from turnlab.arrival.visitor import Visitor
-from turnlab.limits import Throttle
+from turnlab.live.limits import Throttle
 
 
 class Pace:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from turnlab.arrival.visitor import Visitor
 from turnlab.engine.state import Session
-from turnlab.lab import Lab
+from turnlab.live.lab import Lab
 from turnlab.storage import personal
 from turnlab.storage.database import Database
 

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 LONGEST_LABEL = 100  # oTree's limit
 _MARKS = {

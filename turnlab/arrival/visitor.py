@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from hmac import compare_digest
 
 from turnlab.arrival.seat_list import LONGEST_LABEL
-from turnlab.config import Config
+from turnlab.design.config import Config
 from turnlab.storage.personal import PANEL_ID
 
 # The id of one person's submission, at Prolific and at MTurk or Connect. Only they and the host know it.

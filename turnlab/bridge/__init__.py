@@ -3,16 +3,20 @@
 import sys
 from functools import cache
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 
 @cache
 def install() -> None:
     """Fit oTree for a lab session. Importing either app calls this, whichever command started oTree."""
-    from turnlab.bridge import admin, connection, creation, gate, ledger, queries, seats, stopping
+    from turnlab.bridge import creation
+    from turnlab.bridge.entry import seats
+    from turnlab.bridge.host import admin, ledger
+    from turnlab.bridge.seat import heartbeat
+    from turnlab.bridge.server import connection, gate, queries, stopping
 
     try:
-        for part in (connection, queries, gate, creation, ledger, admin, seats, stopping):
+        for part in (connection, queries, gate, creation, heartbeat, ledger, admin, seats, stopping):
             part.install()
     except InputError as error:  # oTree would bury it in a traceback
         print(f"Error: {error}", file=sys.stderr)

@@ -17,11 +17,10 @@ from otree.channels import consumers
 from otree.database import db
 from otree.views import rest
 
-from analysis.errors import InputError
-from turnlab.bridge import heartbeat
+from analysis.support.errors import InputError
 from turnlab.bridge.runtime import runtime
-from turnlab.config import FIELDS, Config, checked, unknown_field
 from turnlab.design import Design
+from turnlab.design.config import FIELDS, Config, checked, unknown_field
 from turnlab.presets import APPS
 from turnlab.questions.file import read as read_questions
 from turnlab.records import Opened
@@ -37,7 +36,6 @@ _REFUSED = "CreateSessionInvalidArgs"
 
 
 def install() -> None:
-    heartbeat.install()
     otree.session.create_session = rest.create_session = create_session
     consumers.WSCreateSession.post_receive_json = _check_form
     consumers.WSCreateSession.send_response_to_browser = _respond_plainly

@@ -12,10 +12,10 @@ from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 from starlette.types import Scope
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.bridge.runtime import runtime
 from turnlab.control.jobs import JobFailed
-from turnlab.lab import NoSuchSession
+from turnlab.live.lab import NoSuchSession
 
 Endpoint = Callable[[Request], Awaitable[Response]]
 

@@ -13,8 +13,8 @@ import sqlalchemy
 from otree import database
 from otree.middleware import lock2
 
-from turnlab.hub import Hub
-from turnlab.lab import Lab, NotLoaded
+from turnlab.live.hub import Hub
+from turnlab.live.lab import Lab, NotLoaded
 from turnlab.storage.database import Database, database_failure, is_postgres, may_pass
 from turnlab.storage.postgres import Line
 

@@ -7,8 +7,8 @@ from html import escape
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.learning import Learners, Parameters
-from analysis.schedule import Schedule
+from analysis.games.schedule import Schedule
+from analysis.learning.rule import Learners, Parameters
 from turnlab.design import PRACTICE
 from turnlab.engine.group import Person
 from turnlab.wording import Wording

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from analysis.games import Game
+from analysis.games.game import Game
 from turnlab.design import Stage
 from turnlab.wording import Wording
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from babel.lists import format_list
 
-from analysis.games import exact
+from analysis.games.game import exact
 from turnlab.briefing import terms
-from turnlab.briefing.conditions import conditions
 from turnlab.briefing.facts import facts
 from turnlab.briefing.table import payoff_table
 from turnlab.design import Stage
 from turnlab.engine.state import Session
 from turnlab.wording import Wording
+from turnlab.wording.conditions import conditions
 from turnlab.wording.markup import paragraph
 
 

@@ -5,13 +5,13 @@ from html import escape
 from pathlib import Path
 
 from turnlab.briefing import quiz, terms
-from turnlab.briefing.conditions import conditions
 from turnlab.briefing.fields import in_words
 from turnlab.briefing.instructions import instructions
 from turnlab.design import Stage
 from turnlab.engine.state import Session
 from turnlab.questions import Question, asked
 from turnlab.wording import Wording
+from turnlab.wording.conditions import conditions
 
 _STYLE = Path(__file__).parents[1] / "static" / "turnlab" / "turnlab.css"
 

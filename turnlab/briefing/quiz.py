@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from html import escape
 
-from analysis.games import Game, format_number
+from analysis.games.game import Game, format_number
 from turnlab.briefing import terms
 from turnlab.briefing.facts import facts
 from turnlab.briefing.fields import in_words

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from analysis.games import Game
+from analysis.games.game import Game
 from turnlab.wording import Wording
 
 _WIDEST = 5  # players. A phone has room for no more columns.

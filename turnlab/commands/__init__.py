@@ -3,12 +3,11 @@
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 # Each name is a module here, and the function in it.
 _COMMANDS = {
@@ -46,7 +45,7 @@ def _build() -> typer.Typer:
     )
     app.callback()(_options)
     for panel, names in _COMMANDS.items():
-        for name in (name for name in names if find_spec(f"{__name__}.{name}")):
+        for name in names:
             command = getattr(import_module(f"{__name__}.{name}"), name)
             settings = {"ignore_unknown_options": name in _TAKE_A_GAME}
             app.command(rich_help_panel=panel, context_settings=settings)(command)

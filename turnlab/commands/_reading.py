@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from analysis.play import Dataset
+    from analysis.data.play import Dataset
 
 _PANEL = "Reading options (turnlab's own files need none)"
 

@@ -2,7 +2,7 @@
 
 import re
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 
 def items(texts: list[str] | None) -> list[str]:

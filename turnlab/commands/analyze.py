@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
 from analysis.report.worker import DRAWING, Worker
+from analysis.support.errors import InputError
 from turnlab.commands import _reading
 
 _RULE = "Persistent cooperation"
@@ -66,9 +66,9 @@ def analyze(
     atexit.register(gc.freeze)
     # Started before the imports, so that both processes make theirs at the same time.
     with Worker(DRAWING) as worker:
-        from analysis.display import printable
         from analysis.measures.cooperation import Criterion
-        from analysis.measures.results import measure
+        from analysis.measures.measure import measure
+        from analysis.output.display import printable
         from analysis.report import build, output_files
 
         criterion = Criterion(min_rounds=min_rounds, share=share, end_game=end_game)

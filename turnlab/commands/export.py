@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.commands._study import DEFAULT_STUDY, StudyFolder
 
 
@@ -28,7 +28,7 @@ def export(
     ] = False,
 ) -> None:
     """Write a row for each player and round. It works while the server runs, and when it is down."""
-    from turnlab.exports import spreadsheet, tables
+    from turnlab.exports import by_name, spreadsheet
     from turnlab.storage.study import Study
 
     flags = {"events": events, "people": people, "questionnaire": questionnaire, "bonuses": bonuses}
@@ -39,13 +39,13 @@ def export(
         return
     with Study(folder).reading() as database:
         count = spreadsheet.save(
-            tables.rows(database, wanted[0] if wanted else "decisions", session or ()), out
+            by_name.rows(database, wanted[0] if wanted else "decisions", session or ()), out
         )
     print(f"Wrote {count:,} rows to {out}." + ("" if count else " Nothing has been played yet."))
 
 
 def _bonuses(out: Path, folder: Path, codes: list[str]) -> None:
-    from analysis.wording import counted
+    from analysis.support.phrases import counted
     from turnlab.exports import bonuses, sessions, spreadsheet
     from turnlab.storage.study import Study
 

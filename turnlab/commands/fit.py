@@ -71,7 +71,7 @@ def fit(
 ) -> None:
     """Fit the learning model to recorded play, and rank it against rivals."""
     import analysis
-    from analysis.saving import make_folder, write_csv
+    from analysis.output.saving import make_folder, write_csv
 
     fixed = as_numbers("--fix", settings("--fix", fix))
     data = _reading.read(files, **reading)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.commands._study import DEFAULT_STUDY, StudyFolder
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from analysis.errors import InputError
-from analysis.games import NAMED_GAMES, Game
+from analysis.games.game import NAMED_GAMES, Game
+from analysis.support.errors import InputError
 from analysis.theory.episodes import time_to_episode
 from analysis.theory.ordinal import ORDINAL_GAMES
 from turnlab.commands._values import numbers

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.commands._study import DEFAULT_STUDY, StudyFolder
 
 
@@ -17,7 +17,7 @@ def paid(
     ] = False,
 ) -> None:
     """Mark a list of bonuses as paid, so that later lists hold only the rest."""
-    from analysis.wording import counted
+    from analysis.support.phrases import counted
     from turnlab.exports import bonuses, sessions
     from turnlab.storage.study import Study
 

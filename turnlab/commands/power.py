@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.commands._values import as_numbers, items, settings
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -62,7 +62,7 @@ def power(
 ) -> None:
     """Find the groups and rounds needed to tell two designs apart, and the expected pay."""
     import analysis
-    from analysis.saving import make_folder
+    from analysis.output.saving import make_folder
 
     # Unknown options arrive among the games, since a payoff table may start with a minus sign.
     if unknown := [game for game in games if game.startswith("--")]:

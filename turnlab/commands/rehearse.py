@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analysis.errors import InputError
 from analysis.output.files import csv_target, writing_csv
+from analysis.support.errors import InputError
 from turnlab.commands._study import DEFAULT_STUDY, StudyFolder
-from turnlab.config import FIELDS, checked, unknown_field
+from turnlab.design.config import FIELDS, checked, unknown_field
 
 if TYPE_CHECKING:
     from turnlab.rehearsal.client import Server
-    from turnlab.rehearsal.run import Verdict
+    from turnlab.rehearsal.rehearse import Verdict
 
 
 def rehearse(
@@ -60,7 +60,7 @@ def rehearse(
 ) -> None:
     """Play a whole session with scripts, and check the export against what they did."""
     from turnlab.rehearsal.crowd import Crowd
-    from turnlab.rehearsal.run import Rehearsal
+    from turnlab.rehearsal.rehearse import Rehearsal
 
     settings = dict(map(_setting, changes or ()))
     if rounds is not None:

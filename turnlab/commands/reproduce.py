@@ -12,9 +12,9 @@ def reproduce(
     quick: Annotated[bool, typer.Option("--quick", help="Use small samples, with wide intervals.")] = False,
 ) -> None:
     """Redraw the paper's theory and simulations, and set its values beside ours."""
-    from analysis.reproduction import run
+    import analysis
 
-    result = run.reproduce(out, seed=seed, quick=quick, progress=True)
+    result = analysis.reproduce(out, seed=seed, quick=quick, progress=True)
     table = result.comparison
     verdicts = table["verdict"]
     print(f"{(verdicts == 'agrees').sum()} of {(verdicts != '').sum()} figures agree with the paper.")

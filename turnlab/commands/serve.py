@@ -27,6 +27,6 @@ def serve(
     ] = False,
 ) -> None:
     """Start the lab server. A new study folder gets a database and a password."""
-    from turnlab import serving
+    from turnlab.bridge.server import serving
 
     serving.serve(folder, host or ("0.0.0.0" if hosted else "127.0.0.1"), port, hosted)

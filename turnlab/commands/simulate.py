@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.commands._values import numbers
 
 _MODEL = "The model (one value, or one for each player: 0.1,0.3)"
@@ -59,9 +59,9 @@ def simulate(
     ] = None,
 ) -> None:
     """Let the paper's learning agents play a game, and summarise how they did."""
+    from analysis.learning.parameters import Parameters, Start
     from analysis.output.files import csv_target
-    from analysis.parameters import Parameters, Start
-    from analysis.saving import write_csv
+    from analysis.output.saving import write_csv
     from analysis.simulation.batch import Batch
 
     given = {"--nu0": nu0, "--nu1": nu1, "--q": q, "--memory": memory}
@@ -77,7 +77,7 @@ def simulate(
     from analysis.measures.tallies import payoff_span
     from analysis.simulation.measuring import estimates, measure_batches
     from analysis.simulation.writing import write_decisions
-    from analysis.wording import counted, listed
+    from analysis.support.phrases import counted, listed
 
     if out:
         table = write_decisions(batch, out, DEFAULT_CRITERION, progress=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.engine import events
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from analysis.wording import listed
+from analysis.support.phrases import listed
 
 
 class Attendee(NamedTuple):

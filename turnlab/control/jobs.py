@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from turnlab.exports import spreadsheet, tables
+from turnlab.exports import by_name, spreadsheet
 from turnlab.storage.database import Database
 
 # One job of each kind at a time, so that an export never waits for a report.
@@ -29,11 +29,11 @@ class JobFailed(Exception):
 async def export(address: str, table: str, app: str, codes: Sequence[str]) -> bytes:
     async with _exporting:
         # The address may hold a password, which a command line would show to the machine's other users.
-        return await _run("turnlab.exports.tables", table, app, *codes, TURNLAB_DATABASE=address)
+        return await _run("turnlab.exports.by_name", table, app, *codes, TURNLAB_DATABASE=address)
 
 
 def export_here(database: Database, table: str, app: str, codes: Sequence[str]) -> bytes:
-    return spreadsheet.as_csv(tables.rows(database, table, codes, app)).encode()
+    return spreadsheet.as_csv(by_name.rows(database, table, codes, app)).encode()
 
 
 async def report(decisions: bytes, people: bytes | None = None) -> bytes:

@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from analysis.data.play import Play
 from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, persistent_cooperation
-from analysis.play import Play
 from turnlab.control.attendee import Attendee
 from turnlab.control.payments import in_words
 from turnlab.design import PRACTICE

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
-from analysis.errors import InputError
-from analysis.games import format_number
+from analysis.games.game import format_number
+from analysis.support.errors import InputError
 from turnlab.control.attendee import Attendee, seat_order
+from turnlab.design.pay import round_up
 from turnlab.engine.group import Person
 from turnlab.engine.state import Session
 from turnlab.exports.spreadsheet import Row, player_id
-from turnlab.pay import round_up
 from turnlab.wording import Wording
 
 OUTCOME_IN_WORDS = {
@@ -24,7 +24,11 @@ OUTCOME_IN_WORDS = {
     "timed_out": "Stopped answering",
     "turned_away": "Was turned away",
 }
-_CAUSE_IN_WORDS = {"dismissed": "Sent home by the host", "replaced": "Replaced by an agent", "closed": "Session ended by the host"}
+_CAUSE_IN_WORDS = {
+    "dismissed": "Sent home by the host",
+    "replaced": "Replaced by an agent",
+    "closed": "Session ended by the host",
+}
 
 
 class Payment(NamedTuple):

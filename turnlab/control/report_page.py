@@ -6,10 +6,10 @@ import sys
 # pandas would load it wherever it is installed, which costs memory and is of no use for a CSV file.
 sys.modules["pyarrow"] = None  # type: ignore[assignment]
 
-from analysis.errors import InputError
-from analysis.measures.results import measure
+from analysis.measures.measure import measure
 from analysis.report.contents import compose
 from analysis.report.people_file import read_people
+from analysis.support.errors import InputError
 
 
 def main(decisions: str, people: str | None = None) -> None:

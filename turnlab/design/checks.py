@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import TypeVar
 from urllib.parse import urlsplit
 
-from analysis.errors import InputError
-from turnlab.config import Config
+from analysis.support.errors import InputError
+from turnlab.design.config import Config
 
 T = TypeVar("T")
 

@@ -2,11 +2,11 @@
 
 from functools import cached_property
 
-from analysis.errors import InputError
-from analysis.games import Game, exact
-from analysis.guidance import Guidance
-from turnlab.config import OUTCOMES, Config
+from analysis.games.game import Game, exact
+from analysis.games.guidance import Guidance
+from analysis.support.errors import InputError
 from turnlab.design.checks import check_combinations, is_none, link, naming
+from turnlab.design.config import OUTCOMES, Config
 from turnlab.design.rematching import listed_lengths, matching_size
 from turnlab.design.stages import Stage, stages_of
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import count
 from random import Random
 
-from analysis.errors import InputError
-from turnlab.config import Config
+from analysis.support.errors import InputError
+from turnlab.design.config import Config
 
 Seating = list[tuple[int, ...]]  # the groups of one match, as places in the matching group
 _LONGEST_MATCH = 100_000

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from analysis.errors import InputError
-from analysis.games import Game
-from analysis.schedule import Schedule
-from turnlab.config import AGENTS, Config
+from analysis.games.game import Game
+from analysis.games.schedule import Schedule
+from analysis.support.errors import InputError
 from turnlab.design.checks import is_none, naming
+from turnlab.design.config import AGENTS, Config
 
 PRACTICE = 0  # the stage number of unpaid practice
 _LARGEST_PAYOFF = 10**9

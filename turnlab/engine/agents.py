@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.learning import Learners, Outlook, Parameters
+from analysis.learning.rule import Learners, Outlook, Parameters
 from analysis.models.convention_player import ConventionPlayer
 from turnlab.engine.group import Group
 

@@ -8,9 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from analysis.games import Game
-from analysis.guidance import Guidance
-from analysis.schedule import Schedule
+from analysis.games.game import Game
+from analysis.games.guidance import Guidance
+from analysis.games.schedule import Schedule
 from turnlab.design import PRACTICE
 from turnlab.records import Chose
 

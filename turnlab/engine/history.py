@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 
 from turnlab import records
-from turnlab.config import Config
 from turnlab.design import PRACTICE, Design, Stage
+from turnlab.design.config import Config
 from turnlab.engine.alarms import Alarms
 from turnlab.engine.group import Group, MatchingGroup, Person, Seat
 from turnlab.engine.outcomes import DESERTED, make_up

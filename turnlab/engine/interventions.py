@@ -1,8 +1,8 @@
 """What the experimenter can do. An action that does not apply raises InputError and changes nothing."""
 
-from analysis.errors import InputError
-from turnlab.config import AGENTS
+from analysis.support.errors import InputError
 from turnlab.design import PRACTICE
+from turnlab.design.config import AGENTS
 from turnlab.engine import events, leaving, matching
 from turnlab.engine.group import Group, Person
 from turnlab.engine.step import Step

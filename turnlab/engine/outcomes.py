@@ -3,12 +3,12 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from analysis.games import exact
-from analysis.schedule import Schedule
-from turnlab.config import Config
+from analysis.games.game import exact
+from analysis.games.schedule import Schedule
 from turnlab.design import PRACTICE
+from turnlab.design.config import Config
+from turnlab.design.pay import Pay, Tariff
 from turnlab.engine.group import Person
-from turnlab.pay import Pay, Tariff
 
 OUTCOME_OF = {
     "declined": "declined",

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from random import Random
 
-from analysis.games import exact
+from analysis.games.game import exact
 from turnlab import records
 from turnlab.design import PRACTICE
+from turnlab.design.pay import Pay, Tariff
 from turnlab.engine import outcomes
 from turnlab.engine.group import Group, Person
 from turnlab.engine.history import History
-from turnlab.pay import Pay, Tariff
 
 _SHORTEST_BREAK = 15.0  # seconds to read a match's last result, however short the rounds' deadline
 

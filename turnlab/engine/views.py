@@ -7,12 +7,12 @@ green feedback, and the last round where the end is unknown.
 from fractions import Fraction
 from typing import Any
 
-from turnlab.briefing.conditions import conditions
 from turnlab.design import PRACTICE
 from turnlab.engine import leaving, outcomes
 from turnlab.engine.group import Group, Person
 from turnlab.engine.state import Session
 from turnlab.wording import Wording
+from turnlab.wording.conditions import conditions
 
 View = dict[str, Any]
 HISTORY_ROUNDS = 10

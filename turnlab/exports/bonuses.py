@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
-from analysis.errors import InputError
 from analysis.output.files import as_text
-from analysis.wording import counted, listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed, quoted
 from turnlab.engine.state import Session
 from turnlab.exports.spreadsheet import Row
 from turnlab.storage import payouts, personal

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from analysis.games import format_number
-from turnlab.config import AGENTS, Config
+from analysis.games.game import format_number
 from turnlab.design import PRACTICE, Stage
+from turnlab.design.config import AGENTS, Config
 from turnlab.engine.group import Group, MatchingGroup
 from turnlab.engine.state import Session
 from turnlab.exports.spreadsheet import EXPORT_VERSION, Row, group_id, player_id, session_id

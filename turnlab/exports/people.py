@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from turnlab.config import OUTCOMES
 from turnlab.design import PRACTICE
+from turnlab.design.config import OUTCOMES
 from turnlab.engine.group import Person
 from turnlab.engine.state import Session
 from turnlab.exports.decisions import matching_group_id, points_cell, treatment, treatment_of

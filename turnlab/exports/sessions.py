@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.engine import handle
 from turnlab.engine.events import Earn
 from turnlab.engine.state import Session

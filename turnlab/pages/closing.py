@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from html import escape
 
-from turnlab.bridge import ledger
 from turnlab.bridge.api import Form, FormPage, GuardedPage, Player, has_stopped, stored_answers
-from turnlab.bridge.places import REFUSAL
+from turnlab.bridge.entry.places import REFUSAL
+from turnlab.bridge.host import ledger
 from turnlab.briefing.beside_model import beside_model
 from turnlab.design import PRACTICE
 from turnlab.engine.group import Person

@@ -5,9 +5,9 @@ from decimal import Decimal
 from html import escape
 from typing import Any
 
-from analysis.games import exact
-from turnlab.bridge import ledger
+from analysis.games.game import exact
 from turnlab.bridge.api import GuardedPage, Player, handle_now
+from turnlab.bridge.host import ledger
 from turnlab.briefing.table import payoff_table
 from turnlab.engine import events
 from turnlab.engine.views import briefing

@@ -5,7 +5,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from turnlab.bridge.api import Player, socket_path, stored_session
-from turnlab.bridge.way_back import footer
+from turnlab.bridge.entry.way_back import footer
 from turnlab.briefing import terms
 from turnlab.briefing.instructions import instructions
 from turnlab.design import Stage

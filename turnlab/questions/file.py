@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.questions.question import STANDARD, TYPES, WHENS, Question, Unfit, digits
 from turnlab.wording.source import Source
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import requests
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.presets import APPS
 
 RETRY_SECONDS = 0.2

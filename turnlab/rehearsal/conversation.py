@@ -9,7 +9,7 @@ from contextlib import suppress
 from websockets.exceptions import ConnectionClosed, WebSocketException
 from websockets.legacy.client import WebSocketClientProtocol, connect
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.design import PRACTICE
 from turnlab.engine.views import View
 from turnlab.rehearsal.client import RETRY_SECONDS, Server

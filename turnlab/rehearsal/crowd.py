@@ -13,15 +13,15 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from analysis.simulation.progress import progress_bar
-from turnlab.config import OUTCOMES, Config
 from turnlab.design import Design
+from turnlab.design.config import OUTCOMES, Config
 from turnlab.exports.spreadsheet import player_id
 from turnlab.rehearsal import hall
 from turnlab.rehearsal.accounts import Row
 from turnlab.rehearsal.audit import Audit
 from turnlab.rehearsal.panelist import ROLES, Panelist
 from turnlab.rehearsal.participant import Participant
-from turnlab.rehearsal.run import Rehearsal
+from turnlab.rehearsal.rehearse import Rehearsal
 
 ARRIVALS_A_MINUTE = 500
 _LIMITS = {"intro_seconds": 20, "lobby_seconds": 15, "round_seconds": 4}  # besides time to think

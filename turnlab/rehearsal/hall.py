@@ -7,8 +7,8 @@ from collections.abc import Awaitable, Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
-from analysis.errors import InputError
 from analysis.simulation.progress import progress_bar
+from analysis.support.errors import InputError
 from turnlab.design import Design
 from turnlab.rehearsal.participant import Participant
 

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import requests
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.design import Design
 from turnlab.rehearsal.client import RETRY_SECONDS, Server, ServerAway
 from turnlab.rehearsal.conversation import Conversation

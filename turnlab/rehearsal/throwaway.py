@@ -3,24 +3,21 @@
 import os
 import re
 import secrets
-import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import psutil
-
-from analysis.errors import InputError
-from turnlab.commands import main
+from analysis.support.errors import InputError
 from turnlab.rehearsal.client import Server
 from turnlab.storage.project import copy_files, own_files
 
 _START_SECONDS, _STOP_SECONDS = 120, 10
+
+_TIED = "turnlab.commands._tied"
 
 
 @contextmanager
@@ -32,7 +29,7 @@ def throwaway_server(like: Path) -> Iterator[Server]:
         study, log = Path(scratch, "study"), Path(scratch, "output.txt")
         study.mkdir()
         copy_files(own_files(like) if like.is_dir() else {}, study)
-        command = [sys.executable, "-m", __name__, str(os.getpid()), "serve", f"--dir={study}", "--port=0"]
+        command = [sys.executable, "-m", _TIED, str(os.getpid()), "serve", f"--dir={study}", "--port=0"]
         with (
             log.open("wb") as output,
             # In a session of its own, Ctrl-C reaches it only through us, after the scripts have stopped.
@@ -63,17 +60,3 @@ def _address(server: subprocess.Popen[bytes], log: Path) -> str:
             return found[1].decode()
         time.sleep(0.05)
     raise InputError("The rehearsal's server did not start. If it said why, that is above.")
-
-
-def _stop_after(owner: int) -> None:
-    """A rehearsal that is killed outright cannot stop its server."""
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(owner)
-        while process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os.kill(os.getpid(), signal.SIGTERM)
-
-
-if __name__ == "__main__":
-    threading.Thread(target=_stop_after, args=[int(sys.argv.pop(1))], daemon=True).start()
-    main()

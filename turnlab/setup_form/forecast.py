@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.learning import Learners, Parameters
-from analysis.play import Play
-from analysis.schedule import Schedule
+from analysis.data.play import Play
+from analysis.games.schedule import Schedule
+from analysis.learning.rule import Learners, Parameters
 from turnlab.design import Design, Stage
 
 # Assumptions, which the form states beside the figures.

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from analysis.games import NAMED_GAMES
-from turnlab.config import AGENTS, FIELDS, OUTCOMES
+from analysis.games.game import NAMED_GAMES
 from turnlab.control.payments import OUTCOME_IN_WORDS
+from turnlab.design.config import AGENTS, FIELDS, OUTCOMES
 
 # The first section is open, and the others are folded away.
 SECTIONS = {

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from analysis.games import format_number
-from analysis.wording import counted, listed
+from analysis.games.game import format_number
+from analysis.support.phrases import counted, listed
 from turnlab.design import Stage
 from turnlab.engine.state import Session
 from turnlab.records import Opened

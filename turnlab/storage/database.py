@@ -10,7 +10,7 @@ from typing import Any
 import psycopg2
 from psycopg2 import errors
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.storage import postgres
 
 DATABASE_ERRORS = (sqlite3.Error, psycopg2.Error)

@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.storage import personal, postgres
 from turnlab.storage.database import Database
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.storage import versions
 from turnlab.storage.backup import copy_database
 from turnlab.storage.database import Database, explained, is_postgres

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.storage.database import Database
 
 FORMAT_VERSION = 2

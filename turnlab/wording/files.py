@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.presets import APPS, app_folder
 from turnlab.wording.source import Source
 

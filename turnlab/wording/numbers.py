@@ -6,7 +6,7 @@ from functools import cache
 
 from babel import Locale, UnknownLocaleError, numbers
 
-from analysis.games import format_number
+from analysis.games.game import format_number
 from turnlab.wording.markup import left_to_right
 
 

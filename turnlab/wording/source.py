@@ -6,7 +6,7 @@ from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 _HEADER = re.compile(r"""\s*\[+\s*["']?([^]"'.]*?)["']?\s*(\.[^]]*)?]""")
 _ADVICE = {

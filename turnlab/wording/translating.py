@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 from turnlab.presets import APPS
 from turnlab.wording import files
 from turnlab.wording.source import Source

@@ -14,7 +14,7 @@ from numba import njit, types
 from numpy.typing import NDArray
 
 from analysis.measures.bitwise import kernel
-from analysis.measures.board import Counts, Floats, Mask, Rules
+from analysis.measures.choice_arrays import Counts, Floats, Mask, Rules
 from analysis.measures.cooperation import Criterion
 from analysis.measures.endings import Endings
 from analysis.measures.offers import Offers

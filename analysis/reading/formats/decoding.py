@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from analysis.errors import InputError
 from analysis.reading.notes import EXPORT_HELP, Notes
-from analysis.wording import quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -9,13 +9,13 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.cells import clean
 from analysis.reading.names import likeness
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
-from analysis.wording import quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import quoted
 
 HEADER_WITHIN = 50  # rows
 _LONGEST_START = 4_000_000  # bytes, enough for the header of a wide export of 10,000 rounds

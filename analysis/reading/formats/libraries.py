@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """How much one reading takes. Each format checks these before it unpacks or parses."""
 
-from analysis.errors import InputError
+from analysis.support.errors import InputError
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 10_000_000

@@ -1,11 +1,11 @@
 """Which of a file's several tables to read."""
 
-from analysis.errors import InputError
 from analysis.reading.names import WIDE, likeness
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Table
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 
 def choose(tables: dict[str, Table], noun: str, name: str, options: Options, notes: Notes) -> list[Table]:

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.formats import limits
 from analysis.reading.formats.frames import from_frame
 from analysis.reading.formats.libraries import reading_as
@@ -21,6 +20,7 @@ from analysis.reading.formats.parts import choose
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Table
+from analysis.support.errors import InputError
 
 _SIGNATURE = re.compile(rb"RD[XAB][23]\r?\n|[XB]\n[\0\2\3]\0\0[\0\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n")
 _PACKED: dict[bytes, Callable[[io.BytesIO], Any]] = {

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.formats import limits
+from analysis.support.errors import InputError
 
 
 def gather(sources: Iterable[object]) -> dict[str, Path | pd.DataFrame]:

@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError
 
-from analysis.errors import InputError
 from analysis.reading.cells import clean
 from analysis.reading.formats.delimited import HEADER_WITHIN, read_delimited
 from analysis.reading.formats.limits import check_unpacked
@@ -19,6 +18,7 @@ from analysis.reading.names import likeness
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
+from analysis.support.errors import InputError
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MAX_CELLS = 20_000_000

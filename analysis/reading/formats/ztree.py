@@ -12,14 +12,14 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.cells import clean, key, label
 from analysis.reading.formats.parts import no_such_part
 from analysis.reading.names import RANKS, column_sets
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Table
-from analysis.wording import counted, listed
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed
 
 _START = re.compile(rb'\s*[^\t\n]+([\t;,])("?)\d+\2\1\2(?:globals|subjects)\2\1\2Period\b')
 _SUPERGAMES = 4  # so many runs with the same variables are supergames of one game, not stages

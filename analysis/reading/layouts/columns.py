@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from analysis.errors import InputError
-from analysis.games import NAMED_GAMES
+from analysis.games.game import NAMED_GAMES
 from analysis.reading.cells import folded, key, label
 from analysis.reading.layouts.matches import Known, with_matches
 from analysis.reading.layouts.needed import check_named, check_needed, check_version, is_export
@@ -11,7 +10,8 @@ from analysis.reading.names import RANKS, WIDE, is_otree, short_names
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 # What turnlab's export says about a group besides its treatment.
 CONDITIONS = ("config", "show_table", "show_others", "show_history", "experienced", "status", "agent")

@@ -2,13 +2,13 @@
 
 from difflib import get_close_matches
 
-from analysis.errors import InputError
 from analysis.reading.cells import key, label
 from analysis.reading.names import column_sets, is_otree
 from analysis.reading.notes import EXPORT_HELP
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 FORMAT_VERSION = 1
 

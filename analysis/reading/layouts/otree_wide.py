@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 
-from analysis.errors import InputError
 from analysis.reading.cells import is_missing, key, label
 from analysis.reading.layouts.columns import candidates
 from analysis.reading.layouts.needed import no_decisions, two_valued
@@ -12,7 +11,8 @@ from analysis.reading.names import WIDE
 from analysis.reading.notes import EXPORT_HELP, Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Mask, Table
-from analysis.wording import counted, listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed, quoted
 
 _GROUP, _ROUND = "group.id_in_subsession", "subsession.round_number"
 

@@ -13,7 +13,7 @@ from analysis.reading.names import is_computer
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined, kinds
-from analysis.wording import quoted
+from analysis.support.phrases import quoted
 
 
 def from_own_and_other(table: Table, options: Options, notes: Notes) -> list[Table] | None:

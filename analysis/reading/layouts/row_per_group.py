@@ -13,7 +13,7 @@ from analysis.reading.names import RANKS, Sets, column_sets
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined, kinds
-from analysis.wording import listed, quoted
+from analysis.support.phrases import listed, quoted
 
 
 def from_row_per_group(table: Table, options: Options, notes: Notes) -> list[Table] | None:

@@ -11,7 +11,7 @@ from analysis.reading.names import NAMES
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Mask, Table
-from analysis.wording import counted, listed, quoted
+from analysis.support.phrases import counted, listed, quoted
 
 
 def selected(table: Table, options: Options, notes: Notes) -> list[Table] | None:

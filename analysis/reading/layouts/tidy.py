@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
 from analysis.reading import cells
 from analysis.reading.layouts.columns import find_roles
 from analysis.reading.layouts.needed import is_export, no_decisions
@@ -22,7 +21,8 @@ from analysis.reading.names import NAMES, is_otree
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Ints, Mask, Table
-from analysis.wording import counted, listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed, quoted
 
 _IDS = ("session", "stage", "treatment", "matching_group", "match", "group", "player", "partner")
 _TEXTS = ("role", "game", "config", "status", "agent")

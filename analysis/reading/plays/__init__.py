@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from analysis.errors import InputError
-from analysis.play import Play
+from analysis.data.play import Play
 from analysis.reading.plays.dropouts import reseat, without_dropouts, without_trials
 from analysis.reading.plays.extents import Extents, note_lengths
 from analysis.reading.plays.faults import check_ends, check_structure
@@ -17,7 +16,8 @@ from analysis.reading.plays.rows import Reading
 from analysis.reading.plays.schedules import check_sizes
 from analysis.reading.plays.stages import name_matches, split_stages
 from analysis.reading.plays.units import find_units
-from analysis.wording import listed
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed
 
 
 def build_plays(frames: list[pd.DataFrame], reading: Reading) -> tuple[Play, ...]:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from analysis.reading.plays.rows import GROUP_KEY, Reading, codes, column, keys, spread, subset
 from analysis.reading.table import Column, combined, kinds
-from analysis.wording import counted, listed
+from analysis.support.phrases import counted, listed
 
 
 def without_trials(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:

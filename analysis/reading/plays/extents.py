@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, keys, spread, subset
 from analysis.reading.table import Ints
-from analysis.wording import counted
+from analysis.support.phrases import counted
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
 from analysis.reading.table import Column, Mask, combined, kinds
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 _FIXED = (
     "The measures need fixed groups. If players were matched anew for each block of rounds, name the "

@@ -8,7 +8,7 @@ import pandas as pd
 from analysis.reading.cells import folded, natural_order
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
-from analysis.wording import counted, listed, quoted
+from analysis.support.phrases import counted, listed, quoted
 
 
 def stack(frames: list[pd.DataFrame]) -> pd.DataFrame:

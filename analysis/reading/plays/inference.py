@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
-from analysis.games import NAMED_GAMES, Game
+from analysis.games.game import NAMED_GAMES, Game
 from analysis.reading.plays.labels import Labels
 from analysis.reading.plays.rows import Reading, codes, keys, subset
 from analysis.reading.table import Ints, combined, kinds
-from analysis.wording import counted, listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed, quoted
 
 _SITUATION = ("players", "choice", "n1")
 _FEW = 0.15  # with a larger share of odd payoffs, the commonest ones are no table to suggest

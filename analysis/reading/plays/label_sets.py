@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.cells import label
 from analysis.reading.plays.rows import GROUP_KEY, Reading, column, keys
 from analysis.reading.table import Ints, Mask, combined, kinds
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 _STAGE = ("practice", "stage")
 # What may have labels of its own, likeliest first. Only stages and treatments may share a label, since

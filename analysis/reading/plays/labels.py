@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.cells import key, label, natural_order
 from analysis.reading.plays.label_sets import split_by_labels, wanted_labels
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
 from analysis.reading.table import Column, Ints, combined, kinds
-from analysis.wording import counted, listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed, quoted
 
 # Usual labels as `key` spells them: choice 1, then choice 2.
 _DILEMMA = (

@@ -10,7 +10,7 @@ from analysis.reading.cells import label
 from analysis.reading.options import EACH_FILE
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread, subset
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
-from analysis.wording import counted, listed, quoted
+from analysis.support.phrases import counted, listed, quoted
 
 
 def keep_apart(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.play import Play
+from analysis.data.play import Play
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.labels import Labels
 from analysis.reading.plays.rows import Reading, codes, column, keys

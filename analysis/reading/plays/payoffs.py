@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
-from analysis.games import Game
+from analysis.games.game import Game
+from analysis.games.schedule import Schedule
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.inference import explaining_column, infer_games
 from analysis.reading.plays.labels import Labels
 from analysis.reading.plays.rows import Reading, codes, subset
 from analysis.reading.plays.schedules import Schedules, known_schedules
 from analysis.reading.table import Ints, Mask
-from analysis.schedule import Schedule
-from analysis.wording import counted, listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed, quoted
 
 
 @dataclass(frozen=True)

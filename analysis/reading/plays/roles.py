@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.cells import label
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.inference import payoff_codes
 from analysis.reading.plays.labels import Labels
 from analysis.reading.plays.rows import Reading, codes, column, keys, spread, subset
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 _RARE = 0.005  # a smaller share of odd payoffs is a few errors, not a role
 _LEFT = 0.1  # a role explains the odd payoffs if at most this share of them remains

@@ -8,12 +8,12 @@ from typing import Any, Literal, TypeAlias, cast
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.layouts.tidy import Origin
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options
 from analysis.reading.table import Column, Ints, Mask, combined
-from analysis.wording import counted, listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, listed, quoted
 
 Row: TypeAlias = "pd.Series[Any]"
 GROUP_KEY = ("practice", "session", "stage", "group")

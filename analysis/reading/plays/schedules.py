@@ -5,14 +5,14 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
-from analysis.games import MAX_PLAYERS, Game
+from analysis.games.game import MAX_PLAYERS, Game
+from analysis.games.schedule import Schedule
 from analysis.reading.cells import label
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
 from analysis.reading.table import Ints, combined, kinds
-from analysis.schedule import Schedule
-from analysis.wording import listed, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import listed, quoted
 
 Schedules = dict[Schedule, list[int]]  # the groups that played each
 Phases = tuple[tuple[int, int], ...]  # each one's first round, and the code of its text in `game`

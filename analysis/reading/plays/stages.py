@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from analysis.errors import InputError
 from analysis.reading.plays.rows import GROUP_KEY, Reading, codes, column, keys, spread, subset
 from analysis.reading.table import Column, combined, kinds
-from analysis.wording import counted, quoted
+from analysis.support.errors import InputError
+from analysis.support.phrases import counted, quoted
 
 
 def name_matches(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:

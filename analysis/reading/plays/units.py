@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.play import CHOSEN_BY
+from analysis.data.play import CHOSEN_BY
 from analysis.reading.names import is_computer
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.rows import Reading, codes, column, keys, spread
 from analysis.reading.plays.views import same_games
 from analysis.reading.table import Column, Ints, Mask, combined, kinds
-from analysis.wording import counted
+from analysis.support.phrases import counted
 
 _AGENT, _OTHER = CHOSEN_BY.index("agent"), CHOSEN_BY.index("other")
 

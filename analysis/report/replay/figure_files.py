@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.data.play import Play
 from analysis.figures import style
 from analysis.figures.one_group import AUTOMATIC
-from analysis.measures.board import Board
-from analysis.measures.results import Measures
-from analysis.play import Play
+from analysis.measures.choice_arrays import Board
+from analysis.measures.measure import Measures
 from analysis.report.replay.games import MOST_SEATS, Fitted, Run, Watched
 
 _WIDTH, _HEIGHT = 72 * style.WIDTH, 162  # points, as are all places below

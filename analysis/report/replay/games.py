@@ -8,19 +8,19 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.data.play import Play, some_groups
 from analysis.figures.selection import plays_of, spread
 from analysis.fitting.prediction import predict
 from analysis.fitting.record import Record
-from analysis.measures.board import Board
+from analysis.games.schedule import Schedule
+from analysis.measures.choice_arrays import Board
 from analysis.measures.cooperation import KINDS, Criterion, judge
 from analysis.measures.endings import ENDINGS, NO_ENDING, UNANIMOUS, endings
-from analysis.measures.results import Measures
+from analysis.measures.measure import Measures
 from analysis.models.base import Floats, Model
 from analysis.models.blocks import MOST_PLAYERS
-from analysis.play import Play, some_groups
 from analysis.report.group_section import outcome
-from analysis.schedule import Schedule
-from analysis.wording import percent
+from analysis.support.phrases import percent
 
 MOST_SEATS = 24  # of a group that are drawn
 _MOST_GROUPS, _MOST_DECISIONS = 5000, 1_200_000  # which keep the page under about 7 MB

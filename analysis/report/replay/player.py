@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.measures.results import Measures
+from analysis.data.play import CHOSEN_BY
+from analysis.games.schedule import Schedule
+from analysis.measures.measure import Measures
 from analysis.models.base import Floats
 from analysis.models.blocks import MOST_PLAYERS
-from analysis.play import CHOSEN_BY
 from analysis.report.blocks import Block, Note, Section, Text, Widget
 from analysis.report.page import asset
 from analysis.report.replay.games import MOST_SEATS, Fitted, Run, Watched
-from analysis.schedule import Schedule
-from analysis.wording import counted
+from analysis.support.phrases import counted
 
 SURPRISE = 0.2  # a choice to which a model gave no more than this
 _STEPS, _NOT_SCORED = 200, 255  # a chance is one byte

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import analysis
-from analysis.saving import write_csv
+from analysis.output.saving import write_csv
 from turnlab.commands import main
 
 TALKATIVE = """

@@ -11,6 +11,7 @@ from scipy import stats
 
 import analysis
 from analysis import Game, InputError, Model, Play, Schedule
+from analysis.data.play import CHOSEN_BY
 from analysis.fitting.convention_likelihood import ConventionLikelihood
 from analysis.fitting.likelihood import Problems
 from analysis.fitting.prediction import for_all, predict
@@ -19,7 +20,6 @@ from analysis.fitting.record import Record
 from analysis.fitting.samples import POOLED, Samples
 from analysis.fitting.stepwise_likelihood import StepwiseLikelihood
 from analysis.models.convention_rule import TYPICAL
-from analysis.play import CHOSEN_BY
 
 Convention = Model.named("convention")
 # Far from people's values, so that every state is visited in a few rounds.

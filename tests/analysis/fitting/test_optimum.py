@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse, stats
 
 import analysis
+from analysis.fitting.fit import likelihood_of
 from analysis.fitting.likelihood import Problems
 from analysis.fitting.record import Record
-from analysis.fitting.run import likelihood_of
 from analysis.fitting.samples import POOLED, Samples
 from analysis.models.coin import Coin
 from analysis.models.helbing import Helbing

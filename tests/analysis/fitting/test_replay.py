@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import analysis
 from analysis import InputError, Play, Schedule
-from analysis.learning import Learners, Parameters
+from analysis.learning.rule import Learners, Parameters
 
 GAMES = ["route_choice_2", "route_choice_4", "pd_alternating", "0.1,0.3/0.2,-0.7", "1: 0,3/-1,-2; 9: 3,0/4,1"]
 

@@ -7,7 +7,7 @@ import pytest
 from analysis import Criterion, Play, Schedule, measure, simulate, simulate_measures
 from analysis.measures import summary
 from analysis.measures.bitwise.counting import packed
-from analysis.measures.board import rules_of
+from analysis.measures.choice_arrays import rules_of
 from analysis.measures.endings import ENDINGS
 
 GAMES = [

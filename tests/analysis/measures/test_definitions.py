@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Criterion, Game, Play, Schedule, measure
-from analysis.measures import board
+from analysis.measures import choice_arrays
 from analysis.measures.cooperation import KINDS, persistent_cooperation
 from analysis.measures.summary import summarise
 
@@ -205,7 +205,7 @@ def test_blocks_do_not_show_in_the_results(monkeypatch):
     play = Play(schedule=Schedule.parse("route_choice_2"), choices=choices)
     whole = measure(play)
     tables = whole.players, whole.groups, whole.windows
-    monkeypatch.setattr(board, "_BLOCK_DECISIONS", 400)
+    monkeypatch.setattr(choice_arrays, "_BLOCK_DECISIONS", 400)
     parts = measure(play)
     assert all(a.equals(b) for a, b in zip(tables, (parts.players, parts.groups, parts.windows), strict=True))
     assert persistent_cooperation(play).onset.tolist() == whole.groups["onset"].fillna(0).tolist()

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from analysis import Dataset, measure, simulate
+from analysis.data.play import some_groups
 from analysis.measures.significance import signed_rank
 from analysis.measures.units import Sample, compare_means, compare_shares, compare_waits
-from analysis.play import some_groups
 
 
 def predictors(studies, pairs, **parameters):

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats as reference
 
-from analysis import stats
-from analysis.measures import significance
+from analysis.measures import significance, stats
 from analysis.measures.logistic import Logistic, fit_logistic
 from analysis.measures.units import Sample, compare_means, compare_shares, compare_waits
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from analysis import Game, load
-from analysis.play import CHOSEN_BY
+from analysis.data.play import CHOSEN_BY
 from tests.analysis.reading.samples import (
     CHOICES,
     GAME,

@@ -9,8 +9,8 @@ import typer
 from typer.testing import CliRunner
 
 from analysis import Play, Schedule, load, simulate
+from analysis.output.saving import write_csv
 from analysis.reading import as_dataset
-from analysis.saving import write_csv
 from tests.analysis.reading.samples import CHOICES, GAME, by_group, contents, export, long_table
 from turnlab.commands import _reading
 

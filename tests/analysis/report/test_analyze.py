@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 
 from analysis import InputError, Play, Schedule, analyze, measure, simulate
+from analysis.output.saving import write_csv
 from analysis.report import contents
 from analysis.report.build import report_on
 from analysis.report.worker import DRAWING, Worker
-from analysis.saving import write_csv
 from turnlab.commands import main
 
 HOSTILE = ['<script>x</script> id="a', "$\\broken{$", "=1+1", "_漢字\x07"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis import Dataset, Play, Schedule, measure
-from analysis.play import CHOSEN_BY
+from analysis.data.play import CHOSEN_BY
 from analysis.report import findings
 from analysis.report.condition import conditions_of, together
 from analysis.report.method_sentences import statistics_method

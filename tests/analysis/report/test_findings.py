@@ -5,7 +5,7 @@ import numpy as np
 from analysis import measure
 from analysis.report import beside_paper, findings
 from analysis.report.condition import conditions_of, together
-from analysis.wording import decimal, percent
+from analysis.support.phrases import decimal, percent
 
 
 def told(*plays):

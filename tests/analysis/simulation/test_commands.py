@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from analysis import Start, load, simulate
-from analysis.saving import write_csv
+from analysis.output.saving import write_csv
 from turnlab.commands import main
 
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Game, Schedule, Start
-from analysis.learning import Learners, Parameters, flip_probability
+from analysis.learning.rule import Learners, Parameters, flip_probability
 
 quick = settings(derandomize=True, deadline=None, max_examples=40)
 

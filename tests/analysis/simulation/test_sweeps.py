@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from analysis import InputError, Start, measure, simulate, simulate_measures, sweep
-from analysis.stats import median
+from analysis.measures.stats import median
 
 SMALL = {"groups": 100, "rounds": 150, "seed": 2}
 

@@ -1,0 +1,1 @@
+"""Recorded or simulated play: what readers and the simulator make, and measures and fits take."""

@@ -1,0 +1,1 @@
+"""Payoffs, defined once for the lab, the simulator and the fits."""

@@ -1,0 +1,1 @@
+"""The paper's learning rule and its parameters."""

@@ -1,0 +1,1 @@
+"""The ways into a seat: rooms, shared links and playing alone."""

@@ -1,0 +1,1 @@
+"""What the host does in oTree's admin: creating, steering, paying and deleting."""

@@ -1,0 +1,1 @@
+"""What a seated participant's pages need: their sockets, and a way on when one fails."""

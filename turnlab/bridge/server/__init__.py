@@ -1,0 +1,1 @@
+"""The server's process: how it starts, connects, admits requests and stops."""
