@@ -45,7 +45,7 @@ def export(
 
 
 def _bonuses(out: Path, folder: Path, codes: list[str]) -> None:
-    from analysis.support.phrases import counted
+    from analysis.support.phrases import counted, listed
     from turnlab.exports import bonuses, sessions, spreadsheet
     from turnlab.storage.study import Study
 
@@ -58,6 +58,8 @@ def _bonuses(out: Path, folder: Path, codes: list[str]) -> None:
         print(f"A list that is sent twice is paid twice. Once you have sent it, run: turnlab paid {out}")
     else:
         print(f"No bonus is due to anyone with a panel id, so {out} is empty.")
+    if due.trials:
+        print(f"The list includes demos or rehearsals ({listed(sorted(due.trials))}). --session avoids that.")
     if due.unfinished:
         print(
             f"Left out until their pay is final: {counted(due.unfinished, 'participant')} still taking part."

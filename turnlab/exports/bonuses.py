@@ -39,6 +39,7 @@ class BonusList:
         self._claims: defaultdict[str, list[_Claim]] = defaultdict(list)
         self.unfinished = 0  # people with an id who are left out, because their pay can still change
         self.currencies: set[str] = set()
+        self.trials: set[str] = set()  # demos and rehearsals that have lines in the list
         paid = paid_so_far(self._payouts)
         for session in sessions:
             for number, ids in personal.read(database, session.code, "id").items():
@@ -50,6 +51,8 @@ class BonusList:
                 elif (due := pay.total - pay.fee - paid[session.code, number]) > 0:
                     self._claims[as_text(panel_id)].append(_Claim(session.code, number, due))
                     self.currencies.add(session.opened.currency)
+                    if session.opened.demo or session.config.simulated:
+                        self.trials.add(session.code)
 
     @property
     def amounts(self) -> dict[str, Decimal]:
