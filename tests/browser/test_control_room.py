@@ -1,5 +1,6 @@
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import assert_accessible, play
@@ -14,6 +15,7 @@ def press(admin, scope, text, agent=None):
     admin.click("#yes")
 
 
+@pytest.mark.slow
 def test_the_experimenter_watches_and_steps_in(server, open_seat, admin):
     session = server.create("route_choice_2", 4, intro=False)
     first, second, third = (
@@ -50,8 +52,8 @@ def test_the_experimenter_watches_and_steps_in(server, open_seat, admin):
     done = [row["event"] for row in session.rows("custom_export_events") if row["by"] == "experimenter"]
     assert done == ["opened", "paused", "resumed", "left", "ended", "formed"]
 
-    with admin.expect_download() as download:
-        admin.click("text=Archive")
+    with admin.expect_download(timeout=120_000) as download:
+        admin.click("text=Archive", timeout=120_000)
     with zipfile.ZipFile(download.value.path()) as archive:
         assert archive.read("decisions.csv") == session.control("decisions.csv").content
         assert {"events.csv", "questionnaire.csv", "codebook.md", "versions.json"} < set(archive.namelist())

@@ -31,7 +31,8 @@ def test_a_design_is_previewed_saved_and_used_again(server, admin):
 
     admin.click("#save")
     admin.fill("#design-name", NAME)
-    admin.click("#yes")
+    expect(admin.locator("#yes")).to_be_enabled()
+    admin.keyboard.press("Enter")
     expect(admin.locator("#remove")).to_be_visible()
     assert len(server.request("GET", "/api/sessions").json()) == sessions
 

@@ -94,6 +94,7 @@ def test_a_reload_a_second_tab_and_a_closed_browser_restore_the_game(start, open
         assert tab.text("#total") == "200"
 
 
+@pytest.mark.slow
 def test_browsers_carry_on_after_a_kill_and_a_click_in_the_outage_counts_once(open_seat, tmp_path):
     with LabServer(tmp_path / "study") as server:
         session = server.create(intro=False, rounds=3)

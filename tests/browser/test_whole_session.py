@@ -54,6 +54,7 @@ def test_a_pair_plays_300_rounds_from_consent_to_pay_and_analysis(server, open_s
     assert (group["rounds"], group["cooperation"], group["onset"]) == ("300", "alternating", "101")
 
 
+@pytest.mark.slow
 def test_four_take_their_seats_in_the_lab_room_and_play_to_pay(server, open_seat, admin):
     admin.goto(f"{server.url}/turnlab/seats")
     cards = [

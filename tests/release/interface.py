@@ -11,7 +11,7 @@ import turnlab
 from turnlab import commands
 from turnlab.design.config import FIELDS
 from turnlab.presets import APPS, app_folder, preset
-from turnlab.wording.files import default_texts
+from turnlab.wording.files import blanks, default_texts
 
 # Users have copies of settings.py and the apps, which import these.
 IMPORTED = {
@@ -74,7 +74,7 @@ def lab():
             yield f"preset {name} {dict(sorted(changed.items()))}"
         for key, text in default_texts(app, "en").items():
             yield f"text {key}"
-            yield from (f"text {key} fills in {blank}" for blank in re.findall(r"\{(\w+)\}", text))
+            yield from (f"text {key} fills in {blank}" for blank in blanks(key, text))
     for table in ("decisions", "events", "questionnaire"):
         for position, column in enumerate(import_module(f"turnlab.exports.{table}").COLUMNS):
             yield f"column {table}.{column} at {position}"

@@ -116,5 +116,6 @@ def pay_page(player: Player, last: bool = True) -> Context:
         seat=escape(player.participant.label or f"P{person.number}"),
         link=escape(session.link(person)),
         link_label=words.html("pay.complete" if outcome in _IN_GOOD_STANDING else "pay.go_back"),
+        unpaid=visit.is_alone,
         comparison=beside_model(person, words) if visit.is_alone else "",
     )

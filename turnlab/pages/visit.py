@@ -75,7 +75,7 @@ class Visit:
             "socket": escape(socket_path(self.participant)),
             "may_call": not unwatched,
             "may_stop": not last,
-            "on_stopping": self._on_stopping(words, step),
+            "on_stopping": "" if self.is_alone else self._on_stopping(words, step),
             "footer": footer(self.participant, words, last),
             **more,
         }

@@ -144,6 +144,11 @@ def _files(study: Path | None, app: str) -> dict[str, Path]:
     return {name: path for name, path in named.items() if re.fullmatch(r"[a-z]{2,3}(-[a-z\d]+)*", name)}
 
 
+def blanks(key: str, default: str) -> set[str]:
+    """What a study's own version of a text may have filled in."""
+    return set(PLACEHOLDER.findall(default)) | _FURTHER_BLANKS.get(key, set())
+
+
 def _checked(source: Source, defaults: dict[str, str]) -> dict[str, str]:
     changes = texts_in(source)
     for key, text in changes.items():
@@ -152,7 +157,7 @@ def _checked(source: Source, defaults: dict[str, str]) -> dict[str, str]:
             close = get_close_matches(key, defaults, n=1)
             advice = f"Did you mean {close[0]}?" if close else "Check its name and its [section]."
             raise source.error(section, name, f"there is no text {key}. {advice}")
-        allowed = set(PLACEHOLDER.findall(defaults[key])) | _FURTHER_BLANKS.get(key, set())
+        allowed = blanks(key, defaults[key])
         if unknown := set(PLACEHOLDER.findall(text)) - allowed:
             offer = ", ".join(f"{{{blank}}}" for blank in sorted(allowed)) or "none"
             problem = f"{key} cannot fill in {{{min(unknown)}}}. It can fill in: {offer}."

@@ -28,7 +28,7 @@ _LIST_ROUTES = """
 import json, otree.main
 otree.main.setup()
 from otree.urls import routes
-from turnlab.bridge.gate import OUR_ROUTES
+from turnlab.bridge.server.gate import OUR_ROUTES
 print(json.dumps([(type(route).__name__, route.path) for route in routes + OUR_ROUTES]))
 """
 

@@ -78,6 +78,7 @@ def test_play_waits_for_another_program_that_locks_the_sqlite_file(lab):
     assert len(session.stored()) == 2
 
 
+@pytest.mark.slow
 def test_play_and_pages_survive_a_crash_of_postgresql(postgres_lab, postgres, tmp_path):
     lab = postgres_lab
     session = lab.create(intro=False, rounds=2)

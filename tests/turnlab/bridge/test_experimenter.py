@@ -16,6 +16,7 @@ def advance(session, **how):
     assert http.post(f"{session.server.url}/AdvanceSession/{session.code}", how | {"csrftoken": http.csrf}).ok
 
 
+@pytest.mark.slow
 def test_play_loses_nothing_to_the_data_tab_exports_or_other_sessions(any_lab):
     lab = any_lab
     session, http, done = (

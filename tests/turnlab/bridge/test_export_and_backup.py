@@ -21,6 +21,7 @@ def same_database(any_lab, monkeypatch):
 
 
 @pytest.mark.usefixtures("same_database")
+@pytest.mark.slow
 def test_the_data_page_and_the_command_export_the_same(any_lab, tmp_path):
     lab = any_lab
     play(seated(lab.create(intro=False, language="de", payoffs="-1.5,3/0,-2")), (1, 2), (2, 2))
@@ -68,6 +69,7 @@ def test_export_and_backup_work_during_play_and_after_a_crash(any_lab, tmp_path,
     assert not (during / "db.sqlite3").stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO)
 
 
+@pytest.mark.slow
 def test_a_backup_of_postgresql_is_a_study_in_which_play_goes_on(postgres_lab, tmp_path):
     session = postgres_lab.create(intro=False, rounds=2)
     play(seated(session), (1, 2))

@@ -80,7 +80,7 @@ def test_an_action_that_does_not_apply_is_refused(event):
 @pytest.mark.parametrize("body", [None, [], {"action": "end"}, {"action": "end", "group": "0"}])
 def test_a_malformed_action_is_refused(body):
     with pytest.raises(InputError, match="not an action"):
-        list(actions.parse(body, Room().session))
+        actions.parse(body)
 
 
 def test_every_action_is_exported():

@@ -214,7 +214,7 @@ def test_too_few_open_files_are_named_before_a_session_is_made(rehearse, monkeyp
 @posix
 def test_the_limit_on_open_files_rises_as_far_as_it_may():
     code = (
-        "import resource; from turnlab.open_files import allow_many; "
+        "import resource; from turnlab.live.open_files import allow_many; "
         "resource.setrlimit(resource.RLIMIT_NOFILE, (256, 1000)); print(allow_many())"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "1000\n"

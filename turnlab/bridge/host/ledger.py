@@ -143,7 +143,7 @@ def _payments_as_owed(view: Any) -> Any:
     """oTree's tab would count the fee for every seat, even for one that nobody took."""
     if not app_of(view.session.config):
         return _payments_tab(view)
-    settle(view.session)
+    _take_in_other_apps(view.session)
     session, rows, totals = runtime.lab.session(view.session.code), [], []
     for participant in view.session.get_participants():
         if not (person := session.people.get(participant.id_in_session)):

@@ -85,10 +85,12 @@ async def _preview(request: Request) -> Response:
 
 
 async def _create(request: Request) -> Response:
-    form, options, _ = await _read(request)
+    form, options, session = await _read(request)
     design = _name(form["saved"]) if form.get("saved") else None
     code = await otree.create(form["config"], design, str(form.get("room") or "") or None, **options)
-    return JSONResponse({"url": f"/AdminReport/{code}" if form.get("room") else f"/SessionStartLinks/{code}"})
+    # A room's seats have their links already, and a panel's link is in the control room.
+    needs_links = not (form.get("room") or session.unattended or session.design.completion_url)
+    return JSONResponse({"url": f"/SessionStartLinks/{code}" if needs_links else f"/AdminReport/{code}"})
 
 
 async def _save(request: Request) -> Response:

@@ -17,6 +17,12 @@ function ask(question, yes = "", ...more) {
     make("form", { method: "dialog" }, make("p", { id: "question" }, question), ...more, cancel, " ", agree));
   document.body.append(dialog);
   dialog.showModal();
+  // Enter in a field would press the form's first button, which is Cancel.
+  dialog.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault();
+    if (agree) agree.click();
+  });
   // The second half of a double click may land where this button appears.
   if (agree) setTimeout(() => (agree.disabled = false), 500);
   return new Promise((resolve) => dialog.addEventListener("close", () => {

@@ -67,7 +67,8 @@ function open(message, now, troubled) {
   const sameRound = view && isSameRound(view, message);
   // A round that one's own press opens is expected, but a finger that hits both keys must not play it.
   let guard = now - actedAt > UNANNOUNCED_MS ? REACTION_MS : Math.max(0, actedAt + REACTION_MS - now);
-  if (view && !sameRound && message.last?.missed) guard = Math.min(LATE_MS, (message.ms_left ?? Infinity) / 2);
+  if (!view) guard = 0; // a page that has just loaded has no earlier round for a press to belong to
+  else if (!sameRound && message.last?.missed) guard = Math.min(LATE_MS, (message.ms_left ?? Infinity) / 2);
   const fromStart = view ? !sameRound && !troubled : message.new;
   opening = { at: now, armedAt: now + guard, slept: sleptMs(), timed: Boolean(fromStart) && !document.hidden };
   display.ignore(null);
