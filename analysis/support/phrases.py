@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import shlex
 from collections.abc import Iterable
 from math import floor, isfinite, log10
 
@@ -23,6 +25,11 @@ def quoted(text: object) -> str:
     """A user's text, short enough for a message."""
     whole = str(text)
     return repr(whole if len(whole) <= 60 else whole[:59] + "…")
+
+
+def for_shell(value: str) -> str:
+    """An option's value, whole, as it can be pasted into a command."""
+    return value if re.fullmatch(r"[\w.,=/@+-]+", value) else shlex.quote(value)
 
 
 def decimal(value: float, places: int = 2, *, signed: bool = False) -> str:

@@ -11,7 +11,7 @@ from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined
 from analysis.support.errors import InputError
-from analysis.support.phrases import listed, quoted
+from analysis.support.phrases import for_shell, listed, quoted
 
 # What turnlab's export says about a group besides its treatment.
 CONDITIONS = ("config", "show_table", "show_others", "show_history", "experienced", "status", "agent")
@@ -53,7 +53,7 @@ def named(table: Table, name: str) -> list[int]:
 def find_roles(table: Table, options: Options, notes: Notes) -> dict[str, int]:
     """Each role's position in the header, with all that are needed. They are parsed in one pass."""
     roles = locate_roles(table, options, notes)
-    check_needed(table, set(roles), options)
+    check_needed(table, roles, options)
     keys = short_names(table.header)
     guessed = [
         f"{role} is {quoted(table.header[k])}"
@@ -117,15 +117,19 @@ def _best(table: Table, role: str, positions: list[int], options: Options, notes
         same_name = table.header[first] == table.header[tied[0]]
         raise InputError(
             f"{table.name}: the columns {both} could each be the {role}, and they differ. "
-            + ("Rename one." if same_name else f"Say which, as in --columns {role}={table.header[first]}.")
+            + ("Rename one." if same_name else f"Say which, as in {_naming(table, role, first)}.")
         )
     if rivals and role in ("choice", "group", "round") and not is_otree(table.header):
         notes.assumptions.add(
             f"The {role} is in {quoted(table.header[first])}, not in {quoted(table.header[rivals[0]])}, "
-            f"which differs. For the other, give --columns {role}={table.header[rivals[0]]}.",
+            f"which differs. For the other, give {_naming(table, role, rivals[0])}.",
             table.name,
         )
     return first
+
+
+def _naming(table: Table, role: str, position: int) -> str:
+    return "--columns " + for_shell(f"{role}={table.header[position]}")
 
 
 def _agree(one: Column, other: Column, role: str) -> bool:

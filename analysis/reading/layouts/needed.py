@@ -3,12 +3,13 @@
 from difflib import get_close_matches
 
 from analysis.reading.cells import key, label
+from analysis.reading.layouts.guessing import guess_columns
 from analysis.reading.names import column_sets, is_otree
 from analysis.reading.notes import EXPORT_HELP
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table
 from analysis.support.errors import InputError
-from analysis.support.phrases import listed, quoted
+from analysis.support.phrases import for_shell, listed, quoted
 
 FORMAT_VERSION = 1
 
@@ -37,14 +38,21 @@ def check_version(table: Table, position: int) -> None:
             )
 
 
-def check_needed(table: Table, roles: set[str], options: Options) -> None:
-    has = roles | {role for role, name in options.columns.items() if name == EACH_FILE}
+def check_needed(table: Table, roles: dict[str, int], options: Options) -> None:
+    has = set(roles) | {role for role, name in options.columns.items() if name == EACH_FILE}
     has |= {"group"} if "partner" in has else set()
     missing = [role for role in ("group", "round", "player", "choice") if role not in has]
     if is_otree(table.header) and "choice" in missing:
         raise no_decisions(table.name, two_valued(table))
     if is_export(table) and "choice" not in map(key, table.header) and "choice" not in options.columns:
         raise no_decisions(table.name, [])
+    blanks = ",".join(f"{role}=NAME" for role in missing)
+    if missing and (guess := guess_columns(table, roles, missing)):
+        named = ",".join(f"{role}={name}" for role, name in (options.columns | guess).items())
+        raise InputError(
+            f"{table.name} has no column for {listed(missing)}. {columns_are(table)} Their values suggest "
+            f"--columns {for_shell(named)}. If that is wrong, name them with --columns {blanks}."
+        )
     if missing == ["group"]:
         raise InputError(
             f"{table.name} has no way to pair the rows: no column for the group, the partner or the other's "
@@ -56,14 +64,14 @@ def check_needed(table: Table, roles: set[str], options: Options) -> None:
     if stems := sorted(pairs, key=lambda stem: len(Column.joined(pairs[stem]).texts)):
         raise InputError(
             f"{table.name} has no column for {listed(missing)}. {columns_are(table)} Name them with "
-            f"--columns {','.join(f'{role}=NAME' for role in missing)}. If a row holds a whole group, name "
+            f"--columns {blanks}. If a row holds a whole group, name "
             f"only the set of its choices, by their stem, as in --columns choice={stems[0]}."
         )
     if missing:
         raise InputError(
             f"{table.name} has no column for {listed(missing)}. {columns_are(table)} A table needs a "
             "header, and a row for each player and round with group (or partner), round, player and choice. "
-            f"Name them with --columns {','.join(f'{role}=NAME' for role in missing)}."
+            f"Name them with --columns {blanks}."
             + (f" Or is this the wrong export? {EXPORT_HELP}" if {"choice", "round"} & set(missing) else "")
         )
 
@@ -80,14 +88,11 @@ def two_valued(table: Table) -> list[str]:
 
 def no_decisions(name: str, fields: list[str]) -> InputError:
     """For an export of oTree in which no column is known to hold a choice."""
-    return InputError(
-        f"{name} is the wrong export: it holds no round's decisions. {EXPORT_HELP}"
-        + (
-            f" If the decisions are in {listed(fields, 8, 'or')}, say so, as in --columns choice={fields[0]}."
-            if fields
-            else ""
-        )
-    )
+    text = f"{name} is the wrong export: it holds no round's decisions. {EXPORT_HELP}"
+    if fields:
+        option = for_shell(f"choice={fields[0]}")
+        text += f" If the decisions are in {listed(fields, 8, 'or')}, say so, as in --columns {option}."
+    return InputError(text)
 
 
 def columns_are(table: Table) -> str:

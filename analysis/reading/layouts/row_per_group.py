@@ -13,7 +13,7 @@ from analysis.reading.names import RANKS, Sets, column_sets
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined, kinds
-from analysis.support.phrases import listed, quoted
+from analysis.support.phrases import for_shell, listed, quoted
 
 
 def from_row_per_group(table: Table, options: Options, notes: Notes) -> list[Table] | None:
@@ -41,7 +41,7 @@ def from_row_per_group(table: Table, options: Options, notes: Notes) -> list[Tab
         player, partner, own = (table.header[k] for k in (*sets[stems["player"]].values(), choices[0]))
         notes.warnings.add(
             "Every game comes again with the seats exchanged, and both count. If the rows are two views of "
-            f"one game, give --columns player={player},partner={partner},choice={own}.",
+            f"one game, give --columns {for_shell(f'player={player},partner={partner},choice={own}')}.",
             table.name,
         )
     used = "; ".join(

@@ -6,7 +6,7 @@ import pandas as pd
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
 from analysis.reading.table import Column, Mask, combined, kinds
 from analysis.support.errors import InputError
-from analysis.support.phrases import listed, quoted
+from analysis.support.phrases import for_shell, listed, quoted
 
 _FIXED = (
     "The measures need fixed groups. If players were matched anew for each block of rounds, name the "
@@ -193,10 +193,11 @@ def _treatments(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         name = (
             reading.origin(row).name_of("treatment") if "treatment" in reading.origin(row).roles else "NAME"
         )
+        both = f"stage={name},treatment={name}"
         return (
             f"group {reading.group_name(row)} has treatment {quoted(row['treatment'])} here, but "
             f"{quoted(before)} before.",
-            f"If the treatment changes from block to block, give --columns stage={name},treatment={name}; "
+            f"If the treatment changes from block to block, give --columns {for_shell(both)}; "
             "to ignore it, --columns treatment=.",
         )
 

@@ -10,9 +10,10 @@ from analysis.reading.plays.labels import Labels
 from analysis.reading.plays.rows import Reading, codes, keys, subset
 from analysis.reading.table import Ints, combined, kinds
 from analysis.support.errors import InputError
-from analysis.support.phrases import counted, listed, quoted
+from analysis.support.phrases import counted, for_shell, listed, quoted
 
 _SITUATION = ("players", "choice", "n1")
+_MOST_NAMED = 12
 _FEW = 0.15  # with a larger share of odd payoffs, the commonest ones are no table to suggest
 
 
@@ -62,7 +63,8 @@ def explaining_column(rows: pd.DataFrame, reading: Reading) -> str:
     if not fitting:
         return ""
     name = min(fitting)[1]
-    return f"The payoffs change with {quoted(name)}: read each block as a stage with --columns stage={name}."
+    option = for_shell(f"stage={name}")
+    return f"The payoffs change with {quoted(name)}: read each block as a stage with --columns {option}."
 
 
 def payoff_codes(rows: pd.DataFrame) -> Ints:
@@ -105,8 +107,11 @@ def _by_treatment(rows: pd.DataFrame) -> str:
     names = sorted(filter(None, rows["treatment"].unique()))
     if rows["treatment"].cat.categories.size < 2 or not names:
         return ""
-    example = "|".join(f"{name}=TABLE" for name in names[:2])
-    return f" The treatments {listed(names, 8)} can each have their own, as in --game={quoted(example)}."
+    example = "|".join(f"{name}=TABLE" for name in names[:_MOST_NAMED])
+    return (
+        f" The treatments {listed(names, _MOST_NAMED)} can each have their own: put a payoff table for each "
+        f"TABLE in --game={for_shell(example)}."
+    )
 
 
 def _option(rows: pd.DataFrame, table: str, labels: Labels) -> str:
@@ -116,10 +121,17 @@ def _option(rows: pd.DataFrame, table: str, labels: Labels) -> str:
     return f"--game={table}{choice_one}"
 
 
+def _situation(choice: int, others_on_two: int, players: int, labels: Labels) -> str:
+    text = f"choice {choice} when {players - others_on_two - (choice == 2)} of {players} choose 1"
+    if players > 2 or labels.are_plain() or len(labels.seen) < 2:
+        return text
+    return f"{text} ({quoted(labels.seen[choice - 1])} against {quoted(labels.seen[others_on_two])})"
+
+
 def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) -> Game:
     cells, players = _usual_cells(rows), int(rows["players"].iloc[0])
     unseen = [
-        f"choice {choice} when {players - others - (choice == 2)} of {players} choose 1"
+        _situation(choice, others, players, labels)
         for choice, row in enumerate(cells, start=1)
         for others, cell in enumerate(row)
         if cell == "?"
@@ -143,8 +155,8 @@ def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) ->
     ]
     table = "/".join(map(",".join, cells)) if players <= 12 else "TABLE"
     raise InputError(
-        f"{file}: the payoffs do not settle the game{who}, since they never show {listed(unseen, 3)}. Fill "
-        f"in what is missing: {_option(rows, table, labels)}."
+        f"{file}: the payoffs do not settle the game{who}, since they never show "
+        f"{listed(unseen, 3, 'or')}. Fill in what is missing: {_option(rows, table, labels)}."
         + (f" Put | between the games of several {part.removesuffix('_value')}s." if part else "")
         + " If the stages are supergames of one game, name their column with --columns match=NAME."
         * (rows["stage_value"].cat.categories.size > 2)

@@ -1,0 +1,51 @@
+"""An option that a refusal suggests can be pasted into a shell, and then works."""
+
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from analysis import load
+from tests.analysis.reading.samples import CHOICES, GAME, by_group, long_table, refusal
+
+FRENCH = {"group": "équipe", "round": "tour", "player": "sujet", "choice": "coup joué"}
+
+
+def pasted(message, option):
+    return shlex.split(re.search(rf"{option}[ =]('[^']*'|\S*[^\s.])", message)[1])[0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_unknown_columns_are_suggested_by_their_values_in_any_order(seed):
+    random = np.random.default_rng(seed)
+    choices = random.integers(1, 3, (5, 8, 2))
+    table = long_table(choices)
+    if seed % 2:  # numbers alone, with seats in place of people
+        table = table.assign(group=table["group"].str[1:], player=table.index % 2 + 1)
+    table = table.rename(columns=FRENCH).iloc[:, random.permutation(5)]
+    option = pasted(refusal(table), "--columns")
+    assert by_group(load(table, columns=option, game=GAME)) == choices.tolist()
+
+
+def test_the_suggestion_keeps_the_columns_that_were_named():
+    table = long_table().rename(columns=FRENCH)
+    option = pasted(refusal(table, columns="round=tour"), "--columns")
+    assert by_group(load(table, columns=option)) == CHOICES.tolist()
+
+
+def test_nothing_is_suggested_where_no_columns_make_a_game():
+    assert "group=NAME" in refusal(long_table().rename(columns=FRENCH).assign(tour=1))
+
+
+def test_every_treatment_has_its_place_in_the_suggested_games():
+    names = ["low pay", "mid", "top"]
+    table = pd.concat(long_table().drop(columns="payoff").assign(treatment=n, session=n) for n in names)
+    option = pasted(refusal(table), "--game").replace("TABLE", GAME)
+    assert sorted(play.treatment for play in load(table, game=option).plays) == names
+
+
+def test_payoffs_that_never_occurred_are_named_in_the_datas_words():
+    table = long_table(np.array([[[1, 1], [2, 1], [1, 1]]]), "3,0/5,1").replace({"choice": {1: "C", 2: "D"}})
+    assert "when 0 of 2 choose 1 ('D' against 'D')" in refusal(table)
