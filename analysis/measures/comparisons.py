@@ -12,10 +12,10 @@ from analysis.measures import conditions
 from analysis.measures.cooperation import Criterion
 from analysis.measures.significance import holm
 from analysis.measures.treatments import (
-    RANGES,
     averaged,
     by_condition,
     judged,
+    range_of,
     sample_of,
     short_by_design,
     waiting_times,
@@ -106,8 +106,6 @@ def _tests(
         # Fairness is 1 by definition where the optimum has no better side.
         constant = name == "fairness" and (first[name] == 1).all() and (second[name] == 1).all()
         if first[name].notna().any() and second[name].notna().any() and not constant:
-            found, widest = (
-                compare_means(*(sample_of(rows, name, criterion) for rows in sides)),
-                np.ptp(RANGES[name]),
-            )
+            found = compare_means(*(sample_of(rows, name, criterion) for rows in sides))
+            widest = np.ptp([range_of(rows, name) for rows in sides])
             yield name, found._replace(gap=found.gap.within(-widest, widest))

@@ -68,6 +68,7 @@ def _columns(play: Play, game: str, criterion: Criterion, include_automatic: boo
     def each(value: str) -> NDArray[np.object_]:
         return np.full(play.groups, value, object)
 
+    lowest, highest = _payoff_range(play, include_automatic)
     with np.errstate(divide="ignore", invalid="ignore"):
         interval = summary.steps / summary.expected_episodes
     groups: Columns = {
@@ -104,6 +105,8 @@ def _columns(play: Play, game: str, criterion: Criterion, include_automatic: boo
         "first_mover": np.where(
             offers.first_mover > 0, names[np.arange(play.groups), offers.first_mover - 1], np.array(None)
         ),
+        "lowest_payoff": lowest,
+        "highest_payoff": highest,
     }
     players: Columns = {
         "player": names,
@@ -126,6 +129,17 @@ def _columns(play: Play, game: str, criterion: Criterion, include_automatic: boo
         "other_seat": conditions.other_seats(play),
     }
     return groups, players
+
+
+def _payoff_range(play: Play, include_automatic: bool) -> Floats:
+    """What a group can average in a round. Where only some choices count, that is any payoff of the table."""
+    games = play.schedule.games[: int(play.schedule.index(play.rounds).max()) + 1]
+    averages = [float(payoff) for game in games for payoff in (game.worst, game.best)]
+    ends = np.tile([min(averages), max(averages)], (play.groups, 1))
+    if play.chosen_by is not None:
+        cells = [float(payoff) for game in games for row in game.rows for payoff in row]
+        ends[~own_choices(play.chosen_by, include_automatic).all(axis=(1, 2))] = min(cells), max(cells)
+    return ends.T
 
 
 def _choices_by(play: Play, who: str) -> Counts:

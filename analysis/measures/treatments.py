@@ -15,22 +15,12 @@ from analysis.measures.endings import ENDINGS
 from analysis.measures.logistic import fit_logistic
 from analysis.measures.units import Sample, count_units, unit_codes
 
-_SHARE, _ANY = (0.0, 1.0), (-inf, inf)
-RANGES = {
-    "efficiency": _SHARE,
-    "fairness": _SHARE,
-    "turn_taking": _SHARE,
-    "change_rate": _SHARE,
-    "S": (-1.0, 1.0),
-    "Z": _SHARE,
-    "mean_payoff": _ANY,
-    "early_payoff": _ANY,
-    "late_payoff": _ANY,
-    "share_one": _SHARE,
-    "compliance": _SHARE,
-    "net_charge": _ANY,
-    "payoff_gain": _ANY,
-}
+_SHARE = (0.0, 1.0)
+_PAYOFFS = ("mean_payoff", "early_payoff", "late_payoff")
+_MEANS = (
+    *("efficiency", "fairness", "turn_taking", "change_rate", "S", "Z", *_PAYOFFS),
+    *("share_one", "compliance", "net_charge", "payoff_gain"),
+)
 ENDING_COLUMNS = {ending: ending.replace(" ", "_").replace("none", "no_ending") for ending in ENDINGS}
 
 
@@ -76,9 +66,17 @@ def sample_of(rows: pd.DataFrame, measure: str, criterion: Criterion) -> Sample:
     return Sample.of(rows, values_of(rows, measure), rows["rounds"] if weighted else None)
 
 
+def range_of(rows: pd.DataFrame, measure: str) -> tuple[float, float]:
+    """The values that these groups' mean can take at all. No interval reaches beyond them."""
+    if measure not in (*_PAYOFFS, "payoff_gain"):
+        return {"S": (-1.0, 1.0), "net_charge": (-inf, inf)}.get(measure, _SHARE)
+    low, high = float(rows["lowest_payoff"].min()), float(rows["highest_payoff"].max())
+    return (low - high, high - low) if measure == "payoff_gain" else (low, high)
+
+
 def estimate_of(rows: pd.DataFrame, measure: str, criterion: Criterion) -> stats.Estimate:
     sample = sample_of(rows, measure, criterion)
-    return sample.share() if measure == "cooperating" else sample.mean(RANGES[measure])
+    return sample.share() if measure == "cooperating" else sample.mean(range_of(rows, measure))
 
 
 def ratio_of(rows: pd.DataFrame, top: stats.Floats, bottom: str) -> stats.Estimate:
@@ -112,7 +110,7 @@ def _describe(members: pd.DataFrame, criterion: Criterion) -> dict[str, Any]:
     cooperating = rows[rows["onset"].notna()]
     episodes = values_of(cooperating, "episodes")
     estimates = {
-        **{name: estimate_of(rows, name, criterion) for name in ("cooperating", *RANGES)},
+        **{name: estimate_of(rows, name, criterion) for name in ("cooperating", *_MEANS)},
         "episode_ratio": ratio_of(cooperating, episodes, "expected_episodes"),
     }
     c, d = fit_logistic(episodes) or (nan, nan)
