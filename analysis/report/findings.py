@@ -9,6 +9,7 @@ from analysis.measures.treatments import judged
 from analysis.report import ending_sentences, sentences
 from analysis.report.blocks import Tiles
 from analysis.report.condition import Condition, largest, main_conditions, rounds_played
+from analysis.report.match_sentences import across_matches
 from analysis.report.sentences import LEVEL, contrast, too_few_units
 from analysis.support.phrases import counted, listed, p_clause, percent
 
@@ -42,7 +43,7 @@ def findings(conditions: list[Condition], whole: Condition | None) -> list[Findi
             ("Choices.", sentences.choices(whole)),
             ("Efficiency.", sentences.efficiency(whole)),
             ("Payoffs.", sentences.payoffs(whole)),
-            ("From match to match.", "" if pooled else sentences.across_matches(whole)),
+            ("From match to match.", "" if pooled else across_matches(whole)),
             ("Chance.", sentences.episodes(whole)),
             ("Who cooperates.", sentences.predictors(whole)),
             ("Guidance.", "" if pooled else sentences.guidance(whole)),
@@ -71,9 +72,7 @@ def _briefly(condition: Condition, *, alone: bool) -> str:
         parts += [ending_sentences.near_misses(condition), ending_sentences.sensitivity_range(condition)]
         if condition.splits:
             parts += [ending_sentences.endings(condition), ending_sentences.offers(condition, brief=True)]
-    return " ".join(
-        filter(None, [*parts, sentences.across_matches(condition), sentences.guidance(condition)])
-    )
+    return " ".join(filter(None, [*parts, across_matches(condition), sentences.guidance(condition)]))
 
 
 def _unequal(condition: Condition) -> str:

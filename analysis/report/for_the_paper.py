@@ -15,6 +15,7 @@ from analysis.measures.measure import Measures
 from analysis.report.blocks import Block, Copyable, Section, Table, Text
 from analysis.report.condition import Condition, rounds_played
 from analysis.report.latex import PREAMBLE, as_latex
+from analysis.report.match_sentences import rematching
 from analysis.report.method_sentences import statistics_method
 from analysis.report.methods_section import first_of, software
 from analysis.support.phrases import counted, listed
@@ -93,9 +94,9 @@ def _data(conditions: list[Condition]) -> Iterator[str]:
     ]
     within = f", in {listed(filter(None, facts))}" * any(facts)
     sizes = listed(sorted(groups["players"].unique()), last="or")
-    yield f"We analysed {played}, each played by a fixed group of {sizes}{within}."
-    if groups["match"].nunique() > 1:
-        yield "Players had several such games in a row, which we pooled."
+    yield f"We analysed {played}, each played by a group of {sizes}{within}."
+    yield "A group stayed together for all the rounds of its game."
+    yield rematching(conditions)
     if measures.players["other_seat"].any():
         yield "Each game was one person's record of it, and the partner's choices were not scored."
     if simulated and not every:

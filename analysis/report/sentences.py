@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.games.game import format_number
-from analysis.measures.treatments import ratio_of, sample_of, values_of
+from analysis.measures.treatments import ratio_of, values_of
 from analysis.report.condition import MEASURE_NAMES, Condition
-from analysis.support.phrases import counted, decimal, listed, p_clause, percent
+from analysis.support.phrases import counted, decimal, p_clause, percent
 
 LEVEL = 0.05
 
@@ -54,43 +54,6 @@ def choices(condition: Condition) -> str:
     return f"Players took {one} in {share} of their choices, and {two} in {percent(1 - value)}."
 
 
-def across_matches(condition: Condition) -> str:
-    if condition.own(condition.measures.matches).empty:
-        return ""
-    # Units may have played different numbers of matches, and each should be at both ends.
-    rows = condition.averaged.dropna(subset="match")
-    by_unit = rows.groupby("unit", dropna=False)["match"]
-    measure = "share_one" if condition.short and condition.has("share_one") else "efficiency"
-    cooperative = measure == "share_one" and condition.cooperative_choice
-    ends = []
-    for end, name in (
-        (by_unit.transform("min"), "people's first match"),
-        (by_unit.transform("max"), "their last"),
-    ):
-        own = rows[rows["match"] == end]
-        share = sample_of(own, measure, condition.measures.criterion).value
-        when = f"match {own['match'].iloc[0]}" if own["match"].nunique() == 1 else name
-        ends.append(f"{percent(1 - share if cooperative == 2 else share)} in {when}")
-    name = "the share of cooperative choices" if cooperative else _measure_name(measure)
-    text = f"{name[0].upper()}{name[1:]} was {listed(ends)}"
-
-    trends = condition.measures.trends.dropna(subset="p")
-    tests = condition.own(trends)
-    if tests.empty:
-        return f"{text}; a test of that takes several independent matching groups or sessions."
-    clear = [
-        f"{_measure_name(test['measure'])} {'rose' if test['slope'] > 0 else 'fell'} "
-        f"({p_clause(test['p_holm'])})"
-        for test in tests[tests["p_holm"] < LEVEL].to_dict("records")
-    ]
-    if clear:
-        return f"{text}. Over the matches, {listed(clear)}, with Holm's correction."
-    units = int(tests["units"].max())
-    if 2 * 0.5**units * len(trends) >= LEVEL:
-        return f"{text}. Its {units} independent units are too few to establish a trend."
-    return f"{text}. No trend is significant over its {units:,} independent units."
-
-
 def too_few_units(tests: pd.DataFrame, conditions: list[Condition]) -> bool:
     """Whether a rank test could not be significant for any of these comparisons, whatever the values."""
     units = {c.name: min(int(c.row["units"]), 50) for c in conditions}
@@ -104,10 +67,6 @@ def contrast(one: Condition, other: Condition, measure: str, remark: str = "") -
     facts = [] if measure == "onset" else [f"{one.value(measure)} against {other.value(measure)}"]
     brackets = ", ".join(filter(None, [*facts, remark]))
     return MEASURE_NAMES[measure].lower() + f" ({brackets})" * bool(brackets)
-
-
-def _measure_name(measure: str) -> str:
-    return "the " * (measure != "efficiency") + MEASURE_NAMES[measure].lower()
 
 
 def efficiency(condition: Condition) -> str:

@@ -9,6 +9,7 @@ from analysis import Dataset, Play, Schedule, measure
 from analysis.data.play import CHOSEN_BY
 from analysis.report import findings
 from analysis.report.condition import conditions_of, together
+from analysis.report.match_sentences import rematching
 from analysis.report.method_sentences import statistics_method
 from analysis.report.plain_answers import answer_treatments, answer_turns
 
@@ -94,10 +95,51 @@ def test_matches_are_one_condition_with_a_trend_over_units():
     trend = measures.trends.set_index("measure").loc["efficiency"]
     assert (trend["units"], trend["slope"], trend["p"]) == pytest.approx((9, 0.2, 2 / 2**9))
     assert "24% in match 1 and 64% in match 3" in found["From match to match."]
+    assert "Efficiency was 24% in match 1" in found["From match to match."]
     assert "efficiency rose" in found["From match to match."]
     alone = told(replace(play, units=texts("s" * 27)))
     assert "takes several independent" in alone["From match to match."]
     assert "one independent observation" in alone["Caution."] and "[" not in alone["Choices."]
+
+
+def test_a_trend_in_cooperation_does_not_depend_on_which_choice_cooperates():
+    unit, match = np.repeat(range(9), 3), np.tile(np.arange(1, 4, dtype=np.int32), 9)
+    play = supergames(2 * match + unit % 2, 10, units=texts(unit), matches=match)
+    swapped = replace(play, schedule=Schedule.parse("1,5/0,3"), choices=3 - play.choices)
+    assert "the share of cooperative choices rose" in told(play)["From match to match."]
+    assert told(swapped)["From match to match."] == told(play)["From match to match."]
+
+
+@pytest.mark.parametrize(
+    ("pairings", "words"),
+    [
+        ("ab cd ab cd ba dc", "kept their partners"),
+        ("ab cd ac bd ad bc", "within 2 matching groups of 4 people, and no two people met twice"),
+        (
+            "ab cd ac bd ba cd",
+            "(stranger matching) within 2 matching groups of 4 people, and some",
+        ),
+    ],
+)
+def test_the_methods_say_who_met_whom(pairings, words):
+    ids = np.array([[pool + name for name in pair] for pool in "xy" for pair in pairings.split()], object)
+    match = np.tile(np.repeat(np.arange(1, 4, dtype=np.int32), 2), 2)
+    play = supergames([1] * 12, 4, player_ids=ids, units=texts("x" * 6 + "y" * 6), matches=match)
+    assert words in rematching(conditions_of(measure(play)))
+    assert rematching(conditions_of(measure(supergames([1, 2], 4)))) == ""
+
+
+def test_payoff_intervals_stay_within_what_the_game_can_pay():
+    play = supergames([0, 4], 4)
+    ends = ["mean_payoff_low", "mean_payoff_high"]
+    assert measure(play).treatments.loc[0, ends].tolist() == [1, 3]
+    other = replace(supergames([1, 4], 4), treatment="other")
+    gap = measure([play, other]).comparisons.set_index("measure").loc["mean_payoff"]
+    assert (gap["low"], gap["high"]) == (-2, 2)
+    # One player alone can earn more or less than any group.
+    chosen_by = np.zeros_like(play.choices)
+    chosen_by[..., 0] = CHOSEN_BY.index("other")
+    assert measure(replace(play, chosen_by=chosen_by)).treatments.loc[0, ends].tolist() == [0, 5]
 
 
 def test_a_rare_long_supergame_does_not_stand_for_the_short_ones():
