@@ -14,7 +14,6 @@ from analysis.fitting.stepwise_likelihood import StepwiseLikelihood
 from analysis.models import convention_cues, convention_rule
 from analysis.models.base import Model
 from analysis.models.blocks import Block
-from analysis.models.compiling import compiled, in_parts
 from analysis.models.convention_loops import Choices, Mask, Reading
 from analysis.models.convention_rule import (
     RANGES,
@@ -28,6 +27,8 @@ from analysis.models.convention_rule import (
     move,
 )
 from analysis.models.rounds import Floats, Index
+from analysis.simulation.resources import in_parts
+from analysis.support.compiling import compiled
 
 _STATES, _PARAMETERS = len(STATES), len(RANGES)
 _MARGIN = 1e-9  # from the bounds, where some choices would be impossible

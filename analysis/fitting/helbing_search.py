@@ -16,8 +16,9 @@ from scipy import sparse
 
 from analysis.fitting.ascent import FLOOR, Optimum, Terms, ascend, stencil
 from analysis.models.base import Floats
-from analysis.models.compiling import compiled, in_parts
 from analysis.models.rounds import Index
+from analysis.simulation.resources import in_parts
+from analysis.support.compiling import compiled
 
 
 @dataclass(frozen=True, kw_only=True)

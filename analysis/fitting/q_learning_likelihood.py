@@ -13,9 +13,10 @@ from analysis.fitting.record import Record
 from analysis.fitting.stepwise_likelihood import StepwiseLikelihood
 from analysis.models.base import Model
 from analysis.models.blocks import Block
-from analysis.models.compiling import compiled, in_parts
 from analysis.models.q_learning import STEEPEST, rewards
 from analysis.models.rounds import Floats, Index
+from analysis.simulation.resources import in_parts
+from analysis.support.compiling import compiled
 
 Histories = tuple[Index, NDArray[np.bool_], Floats]  # situations, scored and rewards: [group, player, round]
 

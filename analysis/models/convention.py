@@ -16,6 +16,7 @@ from analysis.models.checks import Ranges, checked_shape, checked_values
 from analysis.models.convention_cues import blank_past, goals_of
 from analysis.models.convention_rule import RANGES, STATES, TYPICAL, first_chance
 from analysis.models.rounds import Floats, Index
+from analysis.simulation.resources import in_parts
 from analysis.support.errors import InputError, whole_number
 
 _DECISIONS_A_STREAM = 100_000
@@ -35,7 +36,6 @@ class Convention(Model):
     @classmethod
     def simulate(cls, game: GameLike, *, groups: int, rounds: int, seed: int, **values: Any) -> Play:
         """Parameters that are not given have values typical of people. Each may differ by group."""
-        from analysis.models.compiling import in_parts
         from analysis.models.convention_loops import play
 
         if unknown := [name for name in values if name not in RANGES]:

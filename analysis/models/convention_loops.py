@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from analysis.models import convention_cues, convention_rule
 from analysis.models.blocks import Block
-from analysis.models.compiling import compiled
 from analysis.models.convention_cues import (
     CONVENTIONS,
     CUES,
@@ -32,6 +31,7 @@ from analysis.models.convention_rule import (
     weigh,
 )
 from analysis.models.rounds import Floats, Index
+from analysis.support.compiling import compiled
 
 Choices = NDArray[np.int8]
 Mask = NDArray[np.bool_]

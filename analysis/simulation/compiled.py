@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from threading import Lock
 from typing import Any, Literal
 
@@ -13,9 +12,10 @@ from numba import from_dtype, types
 from numpy.typing import NDArray
 
 from analysis.games.payoff_steps import grid_of
-from analysis.measures.bitwise.counting import compile_once
+from analysis.simulation import lanes
 from analysis.simulation.batch import LANES, Batch
 from analysis.simulation.kernel import kernel
+from analysis.support.compiling import compile_once
 
 _UNROLLED = (2, 4)  # the paper's group sizes have kernels of their own
 _compiling = Lock()
@@ -69,5 +69,4 @@ def _compiled(size: int, whole: type) -> Callable[..., None]:
     strides = types.UniTuple(types.int64, 2)  # type: ignore[no-untyped-call]
     streams, written = array(np.uint32, 3), (strides, types.int32[:, ::1])
     signature = types.none(*game, array(np.int64, 1), array(np.int8, 1), *agents, streams, *written)
-    name = f"play_{size}_{whole.__name__}_{LANES}"
-    return compile_once(kernel(size), signature, name, Path(__file__).with_name("lanes.py"))
+    return compile_once(kernel(size), [lanes], signature, f"_{size}_{whole.__name__}_{LANES}")

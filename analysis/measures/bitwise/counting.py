@@ -4,39 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, lru_cache
-from pathlib import Path
 from threading import Lock
 from typing import Any
-from zlib import crc32
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numpy.typing import NDArray
 
-from analysis.measures.bitwise import kernel
+from analysis.measures import cooperation, endings
+from analysis.measures.bitwise import kernel, outcomes, words
 from analysis.measures.choice_arrays import Counts, Floats, Mask, Rules
 from analysis.measures.cooperation import Criterion
 from analysis.measures.endings import Endings
 from analysis.measures.offers import Offers
 from analysis.measures.tallies import Tallies, payoff_span
+from analysis.support.compiling import compile_once
 
 _compiling = Lock()
-
-
-def compile_once(
-    function: Callable[..., None], signature: Any, name: str, *sources: Path
-) -> Callable[..., None]:
-    """Compiled, or loaded from Numba's cache. `sources` are the other files that its code comes from."""
-    # The name picks the cache's files. Variants compiled by racing processes must not share an index, and
-    # Numba itself notices changes to the function's own file alone.
-    function.__qualname__ = f"{name}_{crc32(b''.join(source.read_bytes() for source in sources)):x}"
-    # Without the GIL, plain threads run it in parallel. Numba's own thread pools do not all survive a fork.
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        compiled: Callable[..., None] = njit(signature, cache=True, **options)(function)
-    except (RuntimeError, OSError):  # neither the package nor the user's cache folder can be written
-        compiled = njit(signature, **options)(function)
-    return compiled
 
 
 def packed(mask: Mask) -> Counts:
@@ -106,11 +90,4 @@ def _compiled() -> Callable[..., None]:
         rule,
     )
     signature = types.none(*given, whole[:, ::1], real[::1], whole[:, :, ::1], real[:, :, ::1])
-    here = Path(__file__).parent
-    sources = (
-        here / "words.py",
-        here / "outcomes.py",
-        here.parent / "endings.py",
-        here.parent / "cooperation.py",
-    )
-    return compile_once(kernel.tally, signature, "tally", *sources)
+    return compile_once(kernel.tally, (words, outcomes, endings, cooperation), signature)

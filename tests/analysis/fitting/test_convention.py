@@ -214,7 +214,7 @@ def test_typical_agents_take_turns_and_their_fit_says_so():
 
 def test_the_seed_alone_decides_and_more_groups_leave_the_first_alone(monkeypatch):
     many = Convention.simulate("route_choice_2", groups=900, rounds=200, seed=3).choices
-    monkeypatch.setattr("analysis.models.compiling.cores", lambda: 1)
+    monkeypatch.setattr("analysis.simulation.resources.cores", lambda: 1)
     assert (Convention.simulate("route_choice_2", groups=600, rounds=200, seed=3).choices == many[:600]).all()
     assert (Convention.simulate("route_choice_2", groups=9, rounds=200, seed=4).choices != many[:9]).any()
 
