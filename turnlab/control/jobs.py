@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 
+from turnlab.control.compile_loops import NOT_COMPILED, ONLY_IF_COMPILED
 from turnlab.exports import by_name, spreadsheet
 from turnlab.storage.database import Database
 
@@ -23,6 +24,10 @@ FRUGAL = {"MALLOC_ARENA_MAX": "1", "OPENBLAS_NUM_THREADS": "1"}  # each thread w
 
 
 class JobFailed(Exception):
+    pass
+
+
+class _NotCompiled(JobFailed):
     pass
 
 
@@ -54,7 +59,12 @@ async def _analyze(decisions: bytes, people: bytes | None) -> bytes:
         given = {path: content for path, content in files.items() if content and _has_rows(content)}
         for path, content in given.items():
             await asyncio.to_thread(path.write_bytes, content)
-        return await _run("turnlab.control.report_page", *map(str, given), **FRUGAL)
+        page = ["turnlab.control.report_page", *map(str, given)]
+        with suppress(_NotCompiled):
+            return await _run(*page, **FRUGAL, **{ONLY_IF_COMPILED: "1"})
+        with suppress(JobFailed):  # the report then compiles what is missing, or names the cause
+            await _run("turnlab.control.compile_loops", page[1], **FRUGAL)
+        return await _run(*page, **FRUGAL)
 
 
 def _has_rows(table: bytes) -> bool:
@@ -73,6 +83,8 @@ async def _run(module: str, *arguments: str, **variables: str) -> bytes:
             output, errors = await asyncio.to_thread(job.communicate)
         finally:
             job.kill()  # when the server stops in the middle
+    if job.returncode == NOT_COMPILED:
+        raise _NotCompiled
     if job.returncode:
         raise JobFailed(
             (errors.decode(errors="replace").strip().splitlines() or ["The job was stopped."])[-1]

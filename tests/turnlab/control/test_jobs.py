@@ -26,6 +26,23 @@ def test_the_report_is_made_anew_only_when_the_data_have_changed(monkeypatch):
     assert analysed == [early, late]
 
 
+@pytest.mark.slow
+def test_the_first_report_leaves_compiling_to_a_process_without_the_figures(monkeypatch, tmp_path):
+    started, run = [], jobs._run
+
+    async def watched(module, *arguments, **variables):
+        started.append(module.rpartition(".")[2])
+        if len(started) == 3:  # it would end at once if anything were left to compile
+            variables[jobs.ONLY_IF_COMPILED] = "1"
+        return await run(module, *arguments, **variables)
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(jobs, "_run", watched)
+    play = analysis.simulate("route_choice_2", groups=3, rounds=30, seed=0, engine="numpy")
+    assert b"convention model" in report(play.decisions.to_csv(index=False).encode())
+    assert started == ["report_page", "compile_loops", "report_page"]
+
+
 def test_there_is_no_report_before_the_first_round():
     with pytest.raises(jobs.JobFailed, match="No round"):
         report(b"round\r\n")
