@@ -17,7 +17,7 @@ from analysis.reading.formats.limits import check_rows
 from analysis.reading.formats.sources import gather
 from analysis.reading.layouts import long_tables
 from analysis.reading.layouts.tidy import read_rows
-from analysis.reading.notes import Notes
+from analysis.reading.notes import ITEMS_AS_SESSIONS, Notes
 from analysis.reading.options import Only, Options, parse_columns, parse_encoding, parse_games, parse_only
 from analysis.reading.plays import build_plays
 from analysis.reading.plays.rows import Reading
@@ -135,7 +135,6 @@ def _joined(parts: list[Dataset]) -> Dataset:
     """Separate simulations all number their groups from 1, yet are neither the same groups nor people."""
     ids = [{key for play in part.plays for key in _group_keys(play)} for part in parts]
     clash = len(set().union(*ids)) < sum(map(len, ids))
-    note = "The items of the list use the same group ids, so each counts as a session of its own."
 
     def apart(play: Play, number: int) -> Play:
         sessions = [f"{number} / {session}" if session else str(number) for session, *_ in _group_keys(play)]
@@ -147,7 +146,7 @@ def _joined(parts: list[Dataset]) -> Dataset:
             apart(play, k) if clash else play for k, part in enumerate(parts, 1) for play in part.plays
         ),
         sources=tuple(name for part in parts for name in part.sources),
-        assumptions=tuple(text for part in parts for text in part.assumptions) + (note,) * clash,
+        assumptions=tuple(text for part in parts for text in part.assumptions) + (ITEMS_AS_SESSIONS,) * clash,
         warnings=tuple(text for part in parts for text in part.warnings),
         left_out=tuple(text for part in parts for text in part.left_out),
     )

@@ -8,6 +8,7 @@ EXPORT_HELP = (
     "Download the decisions instead: for turnlab, run `turnlab export`; on oTree's Data page, take the "
     "app's custom export `custom_export`."
 )
+ITEMS_AS_SESSIONS = "The items of the list use the same group ids, so each counts as a session of its own."
 
 
 class Sentences:

@@ -41,6 +41,8 @@ def endings(condition: Condition) -> str:
     if total < 2:
         return "".join(f"The {'one ' * (len(rows) > 1)}{condition.noun} ended {way}." for _, way in ways)
     among = counted(total, condition.noun) + " that played long enough" * (total < len(condition.groups))
+    if len(ways) == 1:
+        return f"{'Both' if total == 2 else 'All'} of the {among} ended {ways[0][1]}."
     parts = [f"{number:,} {'ended ' * (k == 0)}{way}" for k, (number, way) in enumerate(ways)]
     return f"Of the {among}, {listed(parts)}."
 

@@ -59,7 +59,7 @@ def answer_treatments(conditions: list[Condition]) -> str:
         )
 
     clear = tests[tests["p_holm"] < LEVEL]
-    lone = lone_sessions(measures.groups, tests if clear.empty else clear)
+    lone = lone_sessions(measures.data, measures.groups, tests if clear.empty else clear)
     if clear.empty and too_few_units(tests, conditions):
         return f"There were too few independent groups or sessions to tell.{_range(list(main.values()))}"
     if clear.empty:

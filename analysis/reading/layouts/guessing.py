@@ -8,6 +8,7 @@ from analysis.reading.cells import label
 from analysis.reading.table import Column, Ints, Table, combined, kinds
 
 _MOST_COLUMNS, _MOST_ROWS = 16, 200_000  # beyond these the search would keep a refusal waiting
+_MOST_PLAYERS = 6  # a column that holds more at once is likelier to name sessions
 
 
 def guess_columns(table: Table, roles: dict[str, int], missing: list[str]) -> dict[str, str]:
@@ -32,7 +33,7 @@ def guess_columns(table: Table, roles: dict[str, int], missing: list[str]) -> di
         if len(set(ids)) == 3 and choices:
             group, round_, player = (table.column(k).codes for k in ids)
             group = combined(*scope, group)
-            if size := _group_size(group, round_, player):
+            if 0 < (size := _group_size(group, round_, player)) <= _MOST_PLAYERS:
                 seat = combined(group, player)
                 varied = [k for k in choices if kinds(seat, table.column(k).codes).max() > 1]
                 # Numbered groups and rounds fit either way round, but files list a group's rounds together.

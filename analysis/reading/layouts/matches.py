@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.reading.cells import key, label
-from analysis.reading.table import Ints, Table, combined, kinds
+from analysis.reading.table import Column, Ints, Table, combined, kinds
 
 _CONTEXT = ("session", "stage", "treatment", "practice")
 
@@ -34,12 +35,23 @@ class Known:
         decisions = self.keys("player", "group", "partner", "round")
         if 2 * _repeats(combined(decisions, values)) < _repeats(decisions):
             return True
+        unpaired = "other_seat" in self.roles or not {"group", "partner"} & set(self.roles)
+        if unpaired and self._counts_blocks(position):
+            return True
         people, groups = self.keys("player"), self.keys("group", "partner")
         return bool(
             kinds(people, groups).max() > 1
             and kinds(combined(people, values), groups).max() == 1
             and kinds(combined(self.keys(), values), groups).max() > (1 if "group" in self.roles else 2)
         )
+
+    def _counts_blocks(self, position: int) -> bool:
+        """Whether it is a number that rises every few rounds: all that shows where partners are unknown."""
+        rounds, values = (_numbers(self.table.column(k)) for k in (self.roles["round"], position))
+        people = self.keys("player")
+        order = np.lexsort((rounds, people))
+        steps = np.diff(values[order])[np.diff(people[order]) == 0]
+        return bool((steps >= 0).all() and 0 < 2 * (steps > 0).sum() <= len(steps))
 
 
 def with_matches(known: Known, positions: list[int], partners: list[int], named: set[str]) -> dict[str, int]:
@@ -61,6 +73,11 @@ def with_matches(known: Known, positions: list[int], partners: list[int], named:
         elif "match" not in roles and known.tells_games_apart(k):
             roles["stage" if names_games(k) else "match"] = k
     return roles
+
+
+def _numbers(column: Column) -> NDArray[np.float64]:
+    numbers = [float(text) if text.isdecimal() else np.nan for text in map(label, column.texts)]
+    return np.array(numbers)[column.codes]
 
 
 def _repeats(keys: Ints) -> int:

@@ -46,17 +46,17 @@ def check_needed(table: Table, roles: dict[str, int], options: Options) -> None:
         raise no_decisions(table.name, two_valued(table))
     if is_export(table) and "choice" not in map(key, table.header) and "choice" not in options.columns:
         raise no_decisions(table.name, [])
+    if not missing:
+        return
     blanks = ",".join(f"{role}=NAME" for role in missing)
-    if missing and (guess := guess_columns(table, roles, missing)):
-        named = ",".join(f"{role}={name}" for role, name in (options.columns | guess).items())
-        raise InputError(
-            f"{table.name} has no column for {listed(missing)}. {columns_are(table)} Their values suggest "
-            f"--columns {for_shell(named)}. If that is wrong, name them with --columns {blanks}."
-        )
+    guess = guess_columns(table, roles, missing)
+    named = ",".join(f"{role}={name}" for role, name in (options.columns | guess).items())
+    hint = f" Their values suggest --columns {for_shell(named)}." * bool(guess)
     if missing == ["group"]:
         raise InputError(
             f"{table.name} has no way to pair the rows: no column for the group, the partner or the other's "
-            f"choice. {columns_are(table)} Name one with --columns group=NAME, partner=NAME or other=NAME."
+            f"choice. {columns_are(table)}{hint} Name one with --columns group=NAME, partner=NAME or "
+            "other=NAME."
         )
     sets = column_sets(table.header) if "choice" in missing and "round" in has else {}
     pairs = {stem: table.columns(seats.values()) for stem, seats in sets.items()}
@@ -67,13 +67,14 @@ def check_needed(table: Table, roles: dict[str, int], options: Options) -> None:
             f"--columns {blanks}. If a row holds a whole group, name "
             f"only the set of its choices, by their stem, as in --columns choice={stems[0]}."
         )
-    if missing:
-        raise InputError(
-            f"{table.name} has no column for {listed(missing)}. {columns_are(table)} A table needs a "
-            "header, and a row for each player and round with group (or partner), round, player and choice. "
-            f"Name them with --columns {blanks}."
-            + (f" Or is this the wrong export? {EXPORT_HELP}" if {"choice", "round"} & set(missing) else "")
-        )
+    problem = f"{table.name} has no column for {listed(missing)}. {columns_are(table)}"
+    if guess:
+        raise InputError(f"{problem}{hint} If that is wrong, name them with --columns {blanks}.")
+    raise InputError(
+        f"{problem} A table needs a header, and a row for each player and round with group (or partner), "
+        f"round, player and choice. Name them with --columns {blanks}."
+        + (f" Or is this the wrong export? {EXPORT_HELP}" if {"choice", "round"} & set(missing) else "")
+    )
 
 
 def two_valued(table: Table) -> list[str]:

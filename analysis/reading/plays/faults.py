@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.reading.plays.rows import GROUP_KEY, Reading, Row, codes, column, keys, spread
-from analysis.reading.table import Column, Mask, combined, kinds
+from analysis.reading.table import Column, Ints, Mask, combined, kinds
 from analysis.support.errors import InputError
 from analysis.support.phrases import for_shell, listed, quoted
 
@@ -60,10 +60,23 @@ def _partners(rows: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         return (
             f"partners change. Player {row['player']} has {role} {first[role]} in round {first['round']}, "
             f"but {role} {then[role]} in round {then['round']} ({reading.place(then)}).",
-            _FIXED,
+            _FIXED + _block_column(rows, players, groups, reading),
         )
 
     return reading.reject(rows, moved, explain)
+
+
+def _block_column(rows: pd.DataFrame, players: Ints, groups: Ints, reading: Reading) -> str:
+    """Names a column that changes for a whole group at once, and within whose values nobody moves."""
+    moments = combined(groups, codes(rows, "round"))
+    fitting = [
+        (len(cells.texts), name)
+        for name, cells in reading.free_columns(rows)
+        if kinds(moments, cells.codes).max() == 1
+        and kinds(combined(players, cells.codes), groups).max() == 1
+        and 2 * combined(players, cells.codes).max() < len(rows)
+    ]
+    return f" Try --columns {for_shell(f'match={min(fitting)[1]}')}." if fitting else ""
 
 
 def _refuse_strangers(rows: pd.DataFrame, moved: Mask, reading: Reading) -> None:

@@ -15,7 +15,7 @@ from analysis.reading.plays.rows import Reading, codes, subset
 from analysis.reading.plays.schedules import Schedules, known_schedules
 from analysis.reading.table import Ints, Mask
 from analysis.support.errors import InputError
-from analysis.support.phrases import counted, listed, quoted
+from analysis.support.phrases import counted, for_shell, listed, quoted
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def settle_games(
             several=len(set(of_groups)) > 1,
         )
         if swap is None:
-            raise _ask(labels, reading.origin(rows.iloc[int(within.argmax())]).table.name)
+            raise _ask(labels, subset(rows, within), reading)
         if swap:
             labellings[number], swapped = labels.swapped(), swapped | within
         _note(labellings[number], reason, reading)
@@ -90,7 +90,8 @@ def _doubt_symmetry(game: Game, labels: Labels, reading: Reading) -> None:
         )
 
 
-def _ask(labels: Labels, file: str) -> InputError:
+def _ask(labels: Labels, rows: pd.DataFrame, reading: Reading) -> InputError:
+    file, roles = reading.origin(rows.iloc[0]).table.name, sorted(filter(None, rows["role"].unique()))
     if labels.roles:
         example = "|".join(
             f"{who.split(' ', 1)[1].strip(chr(39))}={one or two}" for who, one, two in labels.roles
@@ -99,9 +100,17 @@ def _ask(labels: Labels, file: str) -> InputError:
             f"{file}: nothing says which of each role's labels is choice 1, the first row of the payoff "
             f"table. Check --game, or say so, as in --choice-one {quoted(example)}."
         )
+    by_role = ""
+    if len(roles) == len(labels.seen) == 2:
+        example = "|".join(map("=".join, zip(roles, labels.seen, strict=True)))
+        by_role = (
+            " If the roles prefer different choices, as in a Battle of the Sexes, give each its own, as in "
+            f"--choice-one {for_shell(example)}."
+        )
     return InputError(
         f"{file}: nothing says whether choice 1, the first row of the payoff table, is "
         f"{listed(map(quoted, labels.seen), last='or')}. Say so, as in --choice-one {quoted(labels.seen[0])}."
+        + by_role
     )
 
 

@@ -56,9 +56,8 @@ def _connected(rows: pd.DataFrame, extents: Extents, open_: Mask, reading: Readi
     links = [(group, people)]
     faced_people = reading.whose(seats, lambda o: "other" in o.roles and not is_computer(o.name_of("other")))
     if faced_people.any():
-        links.append(
-            (group[faced_people], same_games(seats[faced_people], people[faced_people], rows, extents))
-        )
+        games = same_games(seats[faced_people], people[faced_people], rows, extents, reading.notes)
+        links.append((group[faced_people], games))
     if any(np.bincount(shared).max(initial=0) > 1 for _, shared in links):
         sets = _components(len(sets), links)
     returns = spread(sets[group], kinds(people, group), "max") > 1

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pandas as pd
 
+from analysis.reading.notes import Notes
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.rows import codes, keys
 from analysis.reading.table import Ints, Mask
@@ -13,18 +14,35 @@ _View = tuple[bytes, bytes]  # one's own choices, and the other's
 _Place = tuple[int, int, tuple[tuple[int, int], ...]]  # session and treatment, match, and a person's lengths
 
 
-def same_games(seats: pd.DataFrame, people: Ints, rows: pd.DataFrame, extents: Extents) -> Ints:
+def same_games(seats: pd.DataFrame, people: Ints, rows: pd.DataFrame, extents: Extents, notes: Notes) -> Ints:
     """For each person's seat, a number that it shares with all views that mirror or equal its own."""
     is_other, choices = rows["other_seat"].to_numpy(), codes(rows, "choice")
     views = [_view(group, is_other, choices, extents) for group in seats["number"]]
     places = _places(seats, people, views)
     seen = set(zip(places, views, strict=True))
+    if mixed := _rematched(places, views, seen):
+        notes.warnings.add(
+            "The file holds both sides of every round, yet one person's game is often nobody else's: "
+            "partners seem to change within it. The measures take it for a game with one partner. If people "
+            "played several, name the column that numbers them with --columns match=NAME."
+        )
     numbers: dict[object, int] = {}
     games = (
-        (place, min(view, view[::-1])) if (place, view[::-1]) in seen else k
+        place if place in mixed else (place, min(view, view[::-1])) if (place, view[::-1]) in seen else k
         for k, (place, view) in enumerate(zip(places, views, strict=True))
     )
     return np.array([numbers.setdefault(game, len(numbers)) for game in games])
+
+
+def _rematched(places: list[_Place], views: list[_View], seen: set[tuple[_Place, _View]]) -> set[_Place]:
+    """Where views without a mirror image still add up, round by round, to games among the same people."""
+    surplus: dict[_Place, Counter[int]] = defaultdict(Counter)
+    for place, (own, other) in zip(places, views, strict=True):
+        if (place, (other, own)) not in seen:
+            for moment, (mine, theirs) in enumerate(zip(own, other, strict=True)):
+                if mine != theirs:
+                    surplus[place][moment] += mine - theirs
+    return {place for place, by_round in surplus.items() if not any(by_round.values())}
 
 
 def _view(group: int, is_other: Mask, choices: Ints, extents: Extents) -> _View:

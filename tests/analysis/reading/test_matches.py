@@ -62,6 +62,26 @@ def test_columns_that_only_share_the_name():
     assert by_group(load(table.rename(columns={"group": "match"}))) == CHOICES.tolist()
 
 
+def counted_through(table):
+    return table.assign(round=table.groupby("player").cumcount() + 1)
+
+
+def test_matches_are_seen_without_partners_and_with_rounds_that_run_on():
+    views = counted_through(with_other(supergames((3, 5, 4)))).drop(columns=["group", "partner"])
+    data = load(views.rename(columns={"supergame": "match"}))
+    assert sorted(set(matches(data))) == [(1, 3), (2, 5), (3, 4)]
+    assert (units(data), data.warnings) == ([12], ())
+
+    unnumbered = load(views.drop(columns="supergame"))
+    assert units(unnumbered) == [4]
+    assert "partners seem to change" in unnumbered.warnings[0]
+
+
+def test_a_column_of_another_name_that_numbers_the_matches_is_suggested():
+    table = counted_through(with_other(supergames((3, 5, 4)))).drop(columns=["group", "other_choice"])
+    assert "Try --columns match=block." in refusal(table.rename(columns={"supergame": "block"}))
+
+
 def test_named_games_are_stages():
     table = pd.concat([long_table().assign(game="roads"), long_table(game="3,0/5,1").assign(game="dilemma")])
     assert games(load(table)) == {("dilemma", ""): "3,0/5,1", ("roads", ""): "0,300/-100,-200"}

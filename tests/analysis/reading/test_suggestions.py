@@ -37,6 +37,8 @@ def test_the_suggestion_keeps_the_columns_that_were_named():
 
 def test_nothing_is_suggested_where_no_columns_make_a_game():
     assert "group=NAME" in refusal(long_table().rename(columns=FRENCH).assign(tour=1))
+    hall = long_table(np.tile(CHOICES, (2, 1, 1))).drop(columns="group").assign(day="Monday")
+    assert "no way to pair" in refusal(hall) and "suggest" not in refusal(hall)
 
 
 def test_every_treatment_has_its_place_in_the_suggested_games():
@@ -44,6 +46,13 @@ def test_every_treatment_has_its_place_in_the_suggested_games():
     table = pd.concat(long_table().drop(columns="payoff").assign(treatment=n, session=n) for n in names)
     option = pasted(refusal(table), "--game").replace("TABLE", GAME)
     assert sorted(play.treatment for play in load(table, game=option).plays) == names
+
+
+def test_roles_without_payoffs_are_offered_a_choice_each():
+    colours = np.where(CHOICES == [1, 2], "green", "red").ravel()
+    table = long_table().drop(columns="payoff").assign(choice=colours, role=["row", "column"] * 12)
+    option = pasted(refusal(table, game="1,5/3,1").partition("Battle of the Sexes")[2], "--choice-one")
+    assert by_group(load(table, game="1,5/3,1", choice_one=option)) == (3 - CHOICES).tolist()
 
 
 def test_payoffs_that_never_occurred_are_named_in_the_datas_words():

@@ -86,6 +86,12 @@ def test_treatments_are_tested_on_matching_groups(pairs):
     assert study("a" * 8, "b" * 8)["treatments"].startswith("They could not be tested")
 
 
+def test_a_list_of_simulations_gets_no_caution_about_sessions(pairs):
+    plays = [pairs(range(1, 9), treatment="hint"), pairs([0] * 8, treatment="control")]
+    assert "Only one session" in measure(plays).cautions[0]
+    assert measure([replace(play, simulated=True) for play in plays]).cautions == ()
+
+
 def test_matches_are_one_condition_with_a_trend_over_units():
     unit, match = np.repeat(range(9), 3), np.tile(np.arange(1, 4, dtype=np.int32), 9)
     play = supergames(2 * match + unit % 2, 10, units=texts(unit), matches=match)
