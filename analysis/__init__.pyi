@@ -18,7 +18,7 @@ from .planning.design import Design as Design
 from .planning.power import power as power
 from .planning.power_table import Power as Power
 from .reading import load as load
-from .report.build import analyze as analyze
+from .report.analyze import analyze as analyze
 from .reproduction.reproduce import reproduce as reproduce
 from .simulation.example import example as example
 from .simulation.measuring import simulate_measures as simulate_measures

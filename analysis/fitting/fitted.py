@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from analysis.data.play import Dataset
-from analysis.fitting import findings, printed
+from analysis.fitting import fit_sentences, text_tables
 from analysis.fitting.bands import bands
 from analysis.fitting.calibration import calibration
 from analysis.fitting.prediction import for_all, score
@@ -85,16 +85,16 @@ class Fit(Readable):
     def verdict(self) -> tuple[str, ...]:
         """Which model describes the data best, in plain sentences."""
         grouped = sum(bool(model.group_states) for model in self._models.values())
-        return (*findings.verdict(self.comparison), *findings.splitting(self.comparison, grouped))
+        return (*fit_sentences.verdict(self.comparison), *fit_sentences.splitting(self.comparison, grouped))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What to know before quoting the estimates."""
         return (
-            findings.paper_values(self.paper, self._samples.record),
-            *findings.doubts(self.estimates, self.comparison),
-            *findings.about_data(self._samples.record, self.comparison),
-            *findings.about_group_states(self._models.values(), self._samples.by),
+            fit_sentences.paper_values(self.paper, self._samples.record),
+            *fit_sentences.doubts(self.estimates, self.comparison),
+            *fit_sentences.about_data(self._samples.record, self.comparison),
+            *fit_sentences.about_group_states(self._models.values(), self._samples.by),
         )
 
     def replay(self) -> Replay:
@@ -126,12 +126,12 @@ class Fit(Readable):
 
     def plot_bands(self, bands: pd.DataFrame | None = None, *, condition: str | None = None) -> Figure:
         """One condition of `bands()`; by default the first."""
-        from analysis.fitting.plots import bands_figure
+        from analysis.fitting.fit_figures import bands_figure
 
         return bands_figure(self.bands() if bands is None else bands, condition)
 
     def plot_calibration(self, ax: Axes, *, model: str = "helbing") -> Axes:
-        from analysis.fitting.plots import draw_calibration
+        from analysis.fitting.fit_figures import draw_calibration
 
         return draw_calibration(ax, self.calibration(), model)
 
@@ -176,9 +176,9 @@ class Fit(Readable):
 
     def _outline(self) -> list[str | pd.DataFrame]:
         return [
-            findings.scope(self._samples.record),
+            fit_sentences.scope(self._samples.record),
             " ".join(self.verdict),
-            *printed.overview(self.estimates, self.comparison, self._shown),
+            *text_tables.overview(self.estimates, self.comparison, self._shown),
             *self.notes,
         ]
 

@@ -14,8 +14,8 @@ from analysis.games.schedule import GameLike, Schedule
 from analysis.learning.parameters import by_agent
 from analysis.models.blocks import Block, Forecast, blocks_of
 from analysis.models.checks import Ranges, checked_chances, checked_shape, checked_values, wrong_shape
-from analysis.models.finding import models_in
 from analysis.models.group_state import DrawnState, forward_filter
+from analysis.models.locating import models_in
 from analysis.models.rounds import Floats, Index, Round, payoff_tables, situations
 from analysis.reading import as_dataset
 from analysis.support.errors import InputError, whole_number

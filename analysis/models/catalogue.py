@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from analysis.models.base import Model, ModelLike
-from analysis.models.finding import NAMES, models_in
 from analysis.models.helbing import Helbing
+from analysis.models.locating import NAMES, models_in
 from analysis.support.errors import InputError
 
 BUILT_IN: dict[str, type[Model]] = {name: Model.named(name) for name in NAMES}

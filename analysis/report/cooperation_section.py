@@ -11,8 +11,8 @@ from analysis.measures.stats import Estimate
 from analysis.measures.treatments import ENDING_COLUMNS
 from analysis.report.blocks import Block, Heading, Section, Table
 from analysis.report.condition import Condition, largest
+from analysis.report.html_pictures import Bar, Bars, Row
 from analysis.report.measure_tables import estimate_cell
-from analysis.report.pictures import Bar, Bars, Row
 from analysis.support.phrases import MISSING, decimal, listed, percent
 
 _MOST_CONDITIONS = 6

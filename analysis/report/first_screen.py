@@ -17,9 +17,9 @@ from analysis.measures.group_tables import group_of_players
 from analysis.measures.measure import Measures
 from analysis.report.blocks import Note, Widget
 from analysis.report.condition import Condition, largest, main_conditions, rounds_played
+from analysis.report.html_pictures import Bar, Bars, Carpet
 from analysis.report.methods_section import first_of
 from analysis.report.model_section import ModelSection
-from analysis.report.pictures import Bar, Bars, Carpet
 from analysis.report.plain_answers import answer_treatments, answer_turns
 from analysis.report.sentences import LEVEL
 from analysis.support.phrases import counted, listed

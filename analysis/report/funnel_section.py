@@ -10,8 +10,8 @@ import pandas as pd
 from analysis.measures.measure import Measures
 from analysis.measures.stats import Estimate
 from analysis.report.blocks import Block, Note, Section, Table, Text
+from analysis.report.html_pictures import Bar, Bars, Row
 from analysis.report.people_file import STEPS
-from analysis.report.pictures import Bar, Bars, Row
 from analysis.support.phrases import counted, listed, percent
 
 _STEPS = dict(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from analysis.figures import style
-from analysis.fitting.plots import bands_figure, draw_calibration
+from analysis.fitting.fit_figures import bands_figure, draw_calibration
 from analysis.report.blocks import Chart
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from analysis.data.play import Dataset
-from analysis.fitting import findings
-from analysis.fitting.band_findings import misses, plain_comparison
+from analysis.fitting import fit_sentences
+from analysis.fitting.band_sentences import misses, plain_comparison
 from analysis.fitting.fit import MAX_MEMORY, fit_record
 from analysis.fitting.record import Record
 from analysis.fitting.thinning import thinned
@@ -78,14 +78,14 @@ def model_section(
         *([Note(remark)] if remark else []),
         *_bands(bands, own_values=by is not None, pdf=pdf),
         Heading("Which model predicts the next choice best?"),
-        Text(" ".join([findings.scope(record), *result.verdict])),
+        Text(" ".join([fit_sentences.scope(record), *result.verdict])),
         model_tables.ranking(result),
         Later(partial(model_figures.calibration, result.calibration(), ["paper", *result._shown], pdf)),
         Heading("Estimates"),
         *model_tables.estimates(result, _RESAMPLES),
         Bullets(result.notes),
     ]
-    lead, rest = findings.headline(result.comparison)
+    lead, rest = fit_sentences.headline(result.comparison)
     unguided = " No model knows of the advice." * any(play.advice is not None for play in plays)
     opening = [("The model's own play.", plain_comparison(bands))] * bool(len(bands))
     method = model_summary.method(

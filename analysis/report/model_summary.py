@@ -7,17 +7,17 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.fitting.band_findings import plain_comparison, plain_rows
+from analysis.fitting.band_sentences import plain_comparison, plain_rows
 from analysis.fitting.fit import MAX_MEMORY
+from analysis.fitting.fit_figures import label
 from analysis.fitting.fitted import Fit
-from analysis.fitting.plots import label
 from analysis.fitting.record import Record
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
 from analysis.measures.stats import Estimate
 from analysis.models.catalogue import title
 from analysis.models.convention import Convention
 from analysis.models.helbing import Helbing
-from analysis.report.pictures import Bar, Bars, Tone
+from analysis.report.html_pictures import Bar, Bars, Tone
 from analysis.report.replay.games import Fitted
 from analysis.support.phrases import counted, listed
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.fitting import printed
+from analysis.fitting import text_tables
 from analysis.fitting.bands import MEASURES
+from analysis.fitting.fit_figures import label
 from analysis.fitting.fitted import Fit
-from analysis.fitting.plots import label
 from analysis.fitting.samples import FEWEST_UNITS, POOLED
 from analysis.models.catalogue import title
 from analysis.models.helbing import PAPER, Helbing
@@ -20,7 +20,7 @@ from analysis.support.phrases import MISSING, decimal, percent, places_for
 
 
 def ranking(result: Fit) -> Table:
-    table = printed.ranking(result.comparison[result.comparison["by"] == POOLED])
+    table = text_tables.ranking(result.comparison[result.comparison["by"] == POOLED])
     table["Model"] = [title(name, capital=True) for name in table["Model"]]
     caption = (
         "The models, best first. Lower BIC and higher log-likelihood are better; gaps are to the best. "
@@ -54,9 +54,8 @@ def estimates(result: Fit, resamples: int) -> Iterator[Table]:
 
 
 def _estimate(row: dict[Any, Any]) -> str:
-    return (
-        f"{printed.value(row, 'estimate')}\n{', '.join(filter(None, [printed.interval(row), row['status']]))}"
-    )
+    remarks = ", ".join(filter(None, [text_tables.interval(row), row["status"]]))
+    return f"{text_tables.value(row, 'estimate')}\n{remarks}"
 
 
 def band_table(bands: pd.DataFrame, where: str) -> Table:

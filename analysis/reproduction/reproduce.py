@@ -15,7 +15,7 @@ from analysis.output.saving import make_folder, write_csv
 from analysis.report.blocks import Section
 from analysis.report.page import write_page
 from analysis.report.worker import Worker
-from analysis.reproduction import changing_payoffs, comparison, conjecture, group_size, simulations, theory
+from analysis.reproduction import changing_payoffs, conjecture, group_size, simulations, theory, verdicts
 from analysis.reproduction.runner import FULL, QUICK, Runner
 from analysis.simulation.progress import progress_bar
 from analysis.support.errors import whole_number
@@ -51,16 +51,16 @@ def reproduce(
         progress_bar("Reproducing", 4, progress) as advance,
     ):
         runs = simulations.Runs.of(runner)
-        further = comparison.further_findings(runner, runs)
+        further = verdicts.further_findings(runner, runs)
         worker.offer(task := partial(_past_the_paper, copy(runner)))
         advance(1)
-        findings = [*comparison.findings_of_pairs(runner, runs), *further]
+        findings = [*verdicts.findings_of_pairs(runner, runs), *further]
         advance(1)
-        sections = [comparison.section(findings), theory.section(), simulations.section(runs)]
+        sections = [verdicts.section(findings), theory.section(), simulations.section(runs)]
         advance(1)
         studies, later_sections, decisions = worker.results()[task]
         sections += later_sections
-        tables = {"comparison": comparison.as_table(findings), **studies}
+        tables = {"comparison": verdicts.as_table(findings), **studies}
         advance(1)
         subtitle = (
             "Helbing, Schönhof, Stark & Hołyst (2005), Advances in Complex Systems 8(1), 87–116. All play "

@@ -18,8 +18,8 @@ from analysis.measures.paper import ROUNDS
 from analysis.measures.stats import Estimate, share
 from analysis.measures.summary import measure_bits
 from analysis.simulation.batch import Batch
-from analysis.simulation.compiled import play_as_bits
 from analysis.simulation.measuring import measure_batches, measure_chunk
+from analysis.simulation.numba_engine import play_as_bits
 from analysis.simulation.resources import cores
 from analysis.simulation.simulate import play
 from analysis.support.phrases import MISSING, decimal

@@ -124,7 +124,7 @@ def as_table(parts: list[Columns]) -> pd.DataFrame:
 def measure_chunk(batch: Batch, criterion: Criterion) -> Columns:
     if batch.players > MOST_PLAYERS_IN_BITS:
         return columns_of(measure_plainly(play(batch), criterion))
-    from analysis.simulation.compiled import play_as_bits  # Numba is slow to import
+    from analysis.simulation.numba_engine import play_as_bits  # Numba is slow to import
 
     return columns_of(measure_bits(play_as_bits(batch), rules_of(batch.schedule, batch.rounds), criterion))
 

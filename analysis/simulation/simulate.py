@@ -55,7 +55,7 @@ def play(batch: Batch, engine: Engine = "numba", threads: int = 1) -> Play:
         "Ask for fewer, or use analysis.simulate_measures, which keeps only each group's measures.",
     )
     if engine == "numba":
-        from analysis.simulation.compiled import play_in_lanes
+        from analysis.simulation.numba_engine import play_in_lanes
     fill = play_in_lanes if engine == "numba" else play_plainly
     choices: NDArray[np.int8] = np.empty((batch.groups, batch.rounds, batch.players), np.int8)
 

@@ -69,7 +69,8 @@ def analyze(
         from analysis.measures.cooperation import Criterion
         from analysis.measures.measure import measure
         from analysis.output.display import printable
-        from analysis.report import build, output_files
+        from analysis.report import output_files
+        from analysis.report.analyze import report_on
 
         criterion = Criterion(min_rounds=min_rounds, share=share, end_game=end_game)
         data = _reading.read(files, **reading)
@@ -77,9 +78,7 @@ def analyze(
         if clashes := [file for file in (*files, *(people or ())) if file.resolve() in written]:
             raise InputError(f"The report would overwrite {clashes[0]}. Choose another folder with --out.")
         measures = measure(data, criterion=criterion, window=window, include_automatic=include_automatic)
-        report = build.report_on(
-            measures, out, worker, draw_groups=draw_groups, seed=seed, people=people or None
-        )
+        report = report_on(measures, out, worker, draw_groups=draw_groups, seed=seed, people=people or None)
 
     for note in measures.left_out[len(data.left_out) :]:
         typer.echo(f"Left out: {note}", err=True)

@@ -75,8 +75,8 @@ def simulate(
 
     from analysis.measures.cooperation import DEFAULT_CRITERION
     from analysis.measures.tallies import payoff_span
+    from analysis.simulation.decisions_csv import write_decisions
     from analysis.simulation.measuring import estimates, measure_batches
-    from analysis.simulation.writing import write_decisions
     from analysis.support.phrases import counted, listed
 
     if out:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from analysis.games.game import NAMED_GAMES
 from analysis.reading.cells import folded, key, label
 from analysis.reading.layouts.matches import Known, with_matches
-from analysis.reading.layouts.needed import check_named, check_needed, check_version, is_export
+from analysis.reading.layouts.required_columns import check_named, check_needed, check_version, is_export
 from analysis.reading.names import RANKS, WIDE, is_otree, short_names
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options

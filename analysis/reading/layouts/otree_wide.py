@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.reading.cells import is_missing, key, label
 from analysis.reading.layouts.columns import candidates
-from analysis.reading.layouts.needed import no_decisions, two_valued
+from analysis.reading.layouts.required_columns import no_decisions, two_valued
 from analysis.reading.names import WIDE
 from analysis.reading.notes import EXPORT_HELP, Notes
 from analysis.reading.options import Options

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.reading.cells import folded, label, natural_order
 from analysis.reading.layouts.columns import candidates, named
-from analysis.reading.layouts.needed import columns_are
+from analysis.reading.layouts.required_columns import columns_are
 from analysis.reading.names import NAMES
 from analysis.reading.notes import Notes
 from analysis.reading.options import Options

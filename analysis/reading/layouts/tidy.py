@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from analysis.reading import cells
 from analysis.reading.layouts.columns import find_roles
-from analysis.reading.layouts.needed import is_export, no_decisions
+from analysis.reading.layouts.required_columns import is_export, no_decisions
 from analysis.reading.names import NAMES, is_otree
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options

@@ -8,7 +8,7 @@ import pytest
 
 import analysis
 from analysis import InputError, Play, Schedule
-from analysis.fitting.band_findings import misses, plain_comparison
+from analysis.fitting.band_sentences import misses, plain_comparison
 from analysis.models.coin import Coin
 
 QUICK = {"rivals": ["coin", "fixed_responses"], "max_memory": 3, "resamples": 200}

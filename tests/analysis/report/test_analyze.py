@@ -15,7 +15,7 @@ import pytest
 from analysis import InputError, Play, Schedule, analyze, measure, simulate
 from analysis.output.saving import write_csv
 from analysis.report import contents
-from analysis.report.build import report_on
+from analysis.report.analyze import report_on
 from analysis.report.worker import DRAWING, Worker
 from turnlab.commands import main
 

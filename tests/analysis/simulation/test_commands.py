@@ -38,7 +38,7 @@ def test_the_file_is_the_tidy_table_and_loads_with_no_options(turnlab, tmp_path,
 
 
 def test_an_interrupted_run_leaves_no_partial_file(turnlab, tmp_path):
-    with patch("analysis.simulation.writing.play", side_effect=KeyboardInterrupt):
+    with patch("analysis.simulation.decisions_csv.play", side_effect=KeyboardInterrupt):
         turnlab("simulate", "route_choice_2", "--out=a.csv", code=130)
     assert not list(tmp_path.iterdir())
 

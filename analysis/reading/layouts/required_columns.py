@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 
 from analysis.reading.cells import key, label
-from analysis.reading.layouts.guessing import guess_columns
+from analysis.reading.layouts.column_guesses import guess_columns
 from analysis.reading.names import column_sets, is_otree
 from analysis.reading.notes import EXPORT_HELP
 from analysis.reading.options import EACH_FILE, Options
