@@ -12,6 +12,7 @@ from analysis.data.play import Play
 from analysis.games.game import Game
 from analysis.measures.conditions import MOST_AUTOMATIC
 from analysis.measures.measure import Measures
+from analysis.reading.notes import ROLES_SWAPPED
 from analysis.report.blocks import Block, Copyable, Section, Table, Text
 from analysis.report.condition import Condition, rounds_played
 from analysis.report.latex import PREAMBLE, as_latex
@@ -111,6 +112,8 @@ def _data(conditions: list[Condition]) -> Iterator[str]:
             f"Players chose between two options{several}. Listed by how many of the others chose the second, "
             f"from none to all, the payoffs were {'; or '.join(pays)}."
         )
+    if any(note.startswith(ROLES_SWAPPED) for note in measures.data.assumptions):
+        yield "Where payoffs depended on the role, we swapped one role's labels to make the game symmetric."
 
 
 def _reached(play: Play) -> list[Game]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from analysis.games.game import Game
 from analysis.games.schedule import Schedule
+from analysis.reading.notes import ROLES_SWAPPED
 from analysis.reading.plays.extents import Extents
 from analysis.reading.plays.inference import explaining_column, infer_games
 from analysis.reading.plays.labels import Labels
@@ -116,10 +117,7 @@ def _ask(labels: Labels, rows: pd.DataFrame, reading: Reading) -> InputError:
 
 def _note(labels: Labels, reason: str, reading: Reading) -> None:
     if labels.basis in ("swapped", "favourite"):
-        reading.notes.assumptions.add(
-            "Payoffs depend on the role, and the game is symmetric once one role's labels are swapped. "
-            f"{labels}, {reason}."
-        )
+        reading.notes.assumptions.add(f"{ROLES_SWAPPED} {labels}, {reason}.")
     elif labels.basis != "option" and not labels.are_plain():
         reading.notes.assumptions.add(f"{labels}, {reason}. --choice-one changes that.")
 

@@ -9,9 +9,11 @@ from analysis import Dataset, Play, Schedule, measure
 from analysis.data.play import CHOSEN_BY
 from analysis.report import findings
 from analysis.report.condition import conditions_of, together
+from analysis.report.for_the_paper import manuscript_files, paper_section
 from analysis.report.match_sentences import rematching
 from analysis.report.method_sentences import statistics_method
 from analysis.report.plain_answers import answer_treatments, answer_turns
+from tests.analysis.reading.samples import CHOICES, long_table
 
 
 def told(*plays):
@@ -133,6 +135,14 @@ def test_the_methods_say_who_met_whom(pairings, words):
     play = supergames([1] * 12, 4, player_ids=ids, units=texts("x" * 6 + "y" * 6), matches=match)
     assert words in rematching(conditions_of(measure(play)))
     assert rematching(conditions_of(measure(supergames([1, 2], 4)))) == ""
+
+
+def test_the_methods_say_that_one_roles_labels_were_swapped():
+    table = long_table(game="1,5/3,1").assign(role=["red", "green"] * 12)
+    colours = table.assign(choice=np.where((CHOICES == [1, 2]).ravel(), "red", "green"))
+    for data, swapped in (colours, True), (table, False):
+        section = paper_section(conditions_of(measure(data)), [], "", None)
+        assert ("swapped one role's labels" in manuscript_files([section])["methods.txt"]) == swapped
 
 
 def test_payoff_intervals_stay_within_what_the_game_can_pay():
