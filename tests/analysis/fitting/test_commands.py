@@ -68,6 +68,7 @@ def test_the_start_and_the_rows_can_be_chosen(turnlab):
     assert f"{-analysis.replay(data, nu0=0.05, q=0.5).log_likelihood:.2f}" not in out
 
 
+@pytest.mark.slow
 def test_power_prints_json_and_draws_its_plot(turnlab, tmp_path):
     code, out, _ = turnlab(
         "power -1,1/0,0 --second model=coin,bias=0.9 --measure efficiency --groups 4,12 --rounds 30 "

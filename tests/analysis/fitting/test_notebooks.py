@@ -18,6 +18,7 @@ NOTEBOOKS = [
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_and_shows_tables_and_figures(path, tmp_path, monkeypatch):
     notebook = nbformat.read(path, as_version=4)
     assert "simulated" in notebook.cells[0].source

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from analysis import Dataset, measure, simulate
 from analysis.data.play import some_groups
@@ -21,6 +22,7 @@ def predictors(studies, pairs, **parameters):
     return measure(Dataset(plays=plays)).predictors.set_index("measure")
 
 
+@pytest.mark.slow
 def test_identical_agents_show_no_difference_in_s_or_z():
     table = predictors(80, 24)
     assert (table.loc[["S", "Z"], "p"] < 0.05).mean() < 0.08

@@ -39,6 +39,7 @@ def test_no_variation_is_no_evidence(test):
 
 
 @pytest.mark.parametrize(("measure", "level"), [("cooperation", 0.05), ("onset", 0.05), ("efficiency", 0.2)])
+@pytest.mark.slow
 def test_with_no_difference_it_rejects_at_the_stated_level(measure, level):
     result = analysis.power(
         "route_choice_2", "route_choice_2", measure=measure, groups=30, rounds=150, level=level, studies=8000
@@ -105,6 +106,7 @@ def test_no_cheaper_study_seems_to_reach_the_target_unremarked():
     assert "4 groups and 30 rounds reach it too" in told(0.81, 0.79, 0.9)
 
 
+@pytest.mark.slow
 def test_a_study_is_planned_with_agents_that_take_turns_as_people_do():
     ready, unready = (Design("route_choice_2", model="convention", ready=share) for share in (0.9, 0.1))
     plan = analysis.power(ready, unready, groups=20, rounds=40, studies=200)

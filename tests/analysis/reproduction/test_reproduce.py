@@ -12,6 +12,8 @@ from analysis.reproduction.group_size import game_for
 from analysis.reproduction.runner import QUICK, Runner
 from turnlab.commands import main
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

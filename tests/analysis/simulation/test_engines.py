@@ -110,6 +110,7 @@ def test_the_rule_and_the_help_load_no_heavy_library():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is set in Linux's way")
+@pytest.mark.slow
 def test_a_read_only_install_compiles_once_into_the_users_cache(tmp_path):
     source = Path(analysis.__file__).parent
     shutil.copytree(source, tmp_path / "analysis", ignore=shutil.ignore_patterns("__pycache__"))

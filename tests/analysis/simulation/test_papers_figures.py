@@ -53,8 +53,15 @@ def test_payoffs_move_from_the_equilibrium_to_the_optimum(pairs, period, mean, p
 @pytest.mark.parametrize(
     ("game", "options", "kind", "share", "slack"),
     [
-        ("route_choice_4", {}, "alternating", 0.07, 0.01),
-        ("route_choice_4", {"rounds": 5000, "groups": 1000}, "alternating", 0.73, 0.02),
+        pytest.param("route_choice_4", {}, "alternating", 0.07, 0.01, marks=pytest.mark.slow),
+        pytest.param(
+            "route_choice_4",
+            {"rounds": 5000, "groups": 1000},
+            "alternating",
+            0.73,
+            0.02,
+            marks=pytest.mark.slow,
+        ),
         ("pd_simultaneous", {}, "simultaneous", 1, 0.005),
         ("pd_alternating", {}, "alternating", 0.71, 0.01),
         ("route_choice_2", {"nu0": 0.01}, "alternating", 0.16, 0.01),
