@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from analysis.figures import style
 from analysis.figures.selection import Conditions, Measured, chosen, measured, plays_of, spread
 from analysis.measures.choice_arrays import Board, Floats
 from analysis.measures.measure import Measures
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 MOST_NAMED = 60  # groups that get a label
 MOST_ROWS = 2000
@@ -38,6 +39,9 @@ def by_onset(groups: pd.DataFrame) -> NDArray[np.intp]:
 
 def overview(ax: Axes, data: Measured, *, conditions: Conditions = None) -> Axes:
     """A row for each group, by condition and onset, coloured by how each round stood to the optimum."""
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
     measures = measured(data)
     order = np.concatenate([by_onset(groups) for groups in chosen(measures, conditions).values()])
     rows = spread(order, MOST_ROWS)

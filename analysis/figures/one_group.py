@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
@@ -17,6 +16,10 @@ from analysis.figures.selection import Measured, Run, measured, run_of
 from analysis.measures import windows
 from analysis.measures.choice_arrays import Board, Floats, Mask
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
 AUTOMATIC = [CHOSEN_BY.index(who) for who in ("timeout", "agent")]
 _MOST_NAMED = 6  # players that get a tick, or a line in the legend
 MOST_LINES = 100  # players; more would only cover each other
@@ -25,6 +28,8 @@ _MOST_VECTOR = 5000  # decisions; beyond this, marks become an image to keep fil
 
 def decisions(ax: Axes, data: Measured, group: int | str = 0) -> Axes:
     """A strip for each player: dark for choice 1, light for 2, underlined where a timeout or agent chose."""
+    from matplotlib.collections import PolyCollection
+
     run = run_of(data, group)
     players, rounds = run.play.players, run.play.rounds
     seats = range(1, players + 1)
@@ -48,6 +53,8 @@ def decisions(ax: Axes, data: Measured, group: int | str = 0) -> Axes:
 
 def n1(ax: Axes, data: Measured, group: int | str = 0) -> Axes:
     """How many chose 1, over a band at each round's system optimum."""
+    from matplotlib.collections import PolyCollection
+
     run = run_of(data, group)
     players, rounds = run.play.players, run.play.rounds
     index, reach = run.play.schedule.index(rounds), max(0.22, players / 20)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures import style
@@ -16,6 +16,10 @@ from analysis.measures.group_tables import RESPONDER_THRESHOLD, group_of_players
 from analysis.measures.logistic import cumulative, fit_logistic
 from analysis.measures.treatments import judged
 from analysis.support.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 _MOST_MARKS = 2000  # of each kind; more would only cover each other
 _LIMITS = {"S": (-1.08, 1.08), "Z": (-0.04, 1.04)}

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from scipy.special import stdtrit
 
 from analysis.figures import style
@@ -19,6 +19,10 @@ from analysis.measures.units import unit_codes
 from analysis.measures.windows import Windows
 from analysis.support.errors import InputError
 from analysis.support.phrases import listed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 _MOST_POINTS = 150
 FEWEST_FOR_BAND = 4  # independent units; the interval of fewer fills the axis and hides the other curves

@@ -1,4 +1,8 @@
-"""One look for all figures: colours that colour-blind readers tell apart, and text that stays text."""
+"""One look for all figures: colours that colour-blind readers tell apart, and text that stays text.
+
+Matplotlib's figures and artists take a second to import, so all modules leave that until they draw. The
+process that leads a report then never imports them, since a second one draws.
+"""
 
 from __future__ import annotations
 
@@ -7,14 +11,17 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import ceil
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 from cycler import cycler
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -96,6 +103,8 @@ def panels(
     rows: int = 1, columns: int = 1, *, height: float = 2.6, width: float = WIDTH, **options: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure that pyplot does not know of, and its axes row by row. Options go to `Figure.subplots`."""
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import io
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from analysis.figures import style
@@ -18,17 +14,13 @@ from analysis.models.catalogue import title
 from analysis.support.errors import InputError
 from analysis.support.phrases import listed
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
 _LABELS = {"paper": "Paper's values", "helbing": "Paper's model, fitted", "convention": "Convention model"}
 _SHARES = ("cooperation", "efficiency")
-
-
-class _Shown(Figure):
-    """Notebooks show a plain `Figure` only once pyplot has been used."""
-
-    def _repr_png_(self) -> bytes:
-        with style.styled(), io.BytesIO() as picture:
-            self.savefig(picture, format="png", dpi=120)
-            return picture.getvalue()
 
 
 def label(model: str) -> str:
@@ -36,6 +28,10 @@ def label(model: str) -> str:
 
 
 def bands_figure(bands: pd.DataFrame, condition: str | None = None) -> Figure:
+    from matplotlib.lines import Line2D
+
+    from analysis.figures.notebook_figure import NotebookFigure
+
     conditions = bands["condition"].unique().tolist()
     if not conditions:
         raise InputError("There are no bands to draw: agents or timeouts played a large part in every group.")
@@ -44,7 +40,7 @@ def bands_figure(bands: pd.DataFrame, condition: str | None = None) -> Figure:
     rows = bands[bands["condition"] == (conditions[0] if condition is None else condition)]
     with style.styled():
         # A report draws several of these, and a fixed layout halves the time that each takes.
-        figure = _Shown(figsize=(style.WIDTH, 2.9))
+        figure = NotebookFigure(figsize=(style.WIDTH, 2.9))
         place = {"left": 0.17, "right": 0.98, "top": 0.92, "bottom": 0.17, "hspace": 0.62, "wspace": 0.2}
         axes = figure.subplots(2, 4, sharey=True, gridspec_kw=place).ravel()
         for ax, measure in zip(axes, MEASURES, strict=True):

@@ -5,11 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from analysis.figures.style import styled
-from analysis.figures.vector_files import vector_files
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ class Chart:
     @classmethod
     def of(cls, figure: Figure, name: str, caption: str, *, pdf: bool = True, numbered: bool = True) -> Chart:
         """Draws the figure now. If not `numbered`, the caption is only its text for screen readers."""
+        from analysis.figures.vector_files import vector_files  # slow to import
+
         return cls(name, caption, vector_files(figure, pdf=pdf), figure.get_figwidth(), numbered)
 
 

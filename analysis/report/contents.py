@@ -66,7 +66,7 @@ def compose(
     ]
     # The other process draws these while the models are fitted here.
     _offer(worker, [block for section in play for block in section.blocks])
-    models = _models(measures, seed, pdf)
+    models = _models(measures, seed, pdf, worker)
     _offer(worker, models.blocks)
 
     shown, singled = affordable(measures, order), chosen_rows(conditions, draw_groups)
@@ -116,7 +116,7 @@ def _finished(section: Section, done: dict[Task, list[Block]]) -> Iterator[Block
         yield from done[block] if isinstance(block, Later) else [block]
 
 
-def _models(measures: Measures, seed: int, pdf: bool) -> ModelSection:
+def _models(measures: Measures, seed: int, pdf: bool, worker: Worker) -> ModelSection:
     try:
         return model_section(
             measures.data,
@@ -124,6 +124,7 @@ def _models(measures: Measures, seed: int, pdf: bool) -> ModelSection:
             criterion=measures.criterion,
             seed=seed,
             pdf=pdf,
+            offer=worker.offer,
         )
     except (ValueError, ArithmeticError) as error:  # InputError too; the measures stand without a model
         return without_model(str(error))

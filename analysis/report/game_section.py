@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from analysis import figures
 from analysis.figures import style
@@ -22,6 +22,10 @@ from analysis.report.condition import Condition, largest
 from analysis.report.group_section import run_key
 from analysis.report.method_sentences import unit_noun
 from analysis.support.phrases import counted, listed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 _MOST_GAMES = 4  # that get a section of figures
 _MOST_DRAWN = 4  # conditions in one figure

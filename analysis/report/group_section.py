@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from analysis import figures
@@ -69,6 +68,8 @@ def transfer_section(measures: Measures, *, pdf: bool) -> Section:
 
 def _transfers(measures: Measures, mergers: list[tuple[int, list[int]]], pdf: bool) -> Iterator[Block]:
     """For groups that were formed from several earlier ones, the decisions before and after."""
+    from matplotlib.figure import Figure
+
     groups = measures.groups
     if len(mergers) > _MOST_MERGERS:
         yield Text(

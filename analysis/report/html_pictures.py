@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import io
+import struct
+import zlib
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,6 @@ from math import isnan
 from typing import Literal
 
 import numpy as np
-from matplotlib.image import imsave
 from numpy.typing import NDArray
 
 from analysis.figures.all_groups import MOST_NAMED, MOST_ROWS, pixels_of, states_of
@@ -112,6 +112,15 @@ def _png(states: NDArray[np.int8], colours: list[str], *, gaps: bool) -> str:
         rows = pixels.reshape(len(states), -1, *pixels.shape[1:])
         rows[:, -max(1, rows.shape[1] // 8) :] = 1
         pixels = rows.reshape(pixels.shape)
-    with io.BytesIO() as file:
-        imsave(file, pixels, format="png", metadata={"Software": "turnlab"})
-        return b64encode(file.getvalue()).decode()
+    return b64encode(_as_png((255 * pixels).astype(np.uint8))).decode()
+
+
+def _as_png(pixels: NDArray[np.uint8]) -> bytes:
+    """From [row, column, colour]. Matplotlib's writer would import most of Matplotlib."""
+    height, width, _ = pixels.shape
+    rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # each begins with a 0, for no filter
+    header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)  # 8 bits for each of red, green and blue
+    chunks = b"IHDR" + header, b"IDAT" + zlib.compress(rows.tobytes()), b"IEND"
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
+    )

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 from math import isnan
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from analysis.figures import style
@@ -17,6 +16,10 @@ from analysis.report.blocks import Block, Chart, Later, Section, Table
 from analysis.report.condition import MEASURE_NAMES, Condition, largest
 from analysis.report.method_sentences import unit_noun
 from analysis.support.phrases import MISSING, decimal, p_value, places_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 _MOST_CONDITIONS = 6
 _SHARES = ("cooperating", "efficiency", "share_one")

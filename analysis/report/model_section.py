@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -63,7 +63,9 @@ def model_section(
     criterion: Criterion = DEFAULT_CRITERION,
     seed: int = 0,
     pdf: bool = True,
+    offer: Callable[[Later], object] = lambda _: None,
 ) -> ModelSection:
+    """`offer` is told of a figure that can be drawn while the models still play."""
     plays, remark = thinned(dataset.plays, include_automatic=include_automatic, seed=seed)
     if not plays and remark:
         return without_model(remark)
@@ -71,6 +73,10 @@ def model_section(
     by = "treatment" if 1 < record.seats["condition"].nunique() <= _MOST_CONDITIONS else None
     models = list(BUILT_IN.values())
     result = fit_record(dataset, record, models, by, {}, MAX_MEMORY, _RESAMPLES, seed, sparing=True)
+    calibration = Later(
+        partial(model_figures.calibration, result.calibration(), ["paper", *result._shown], pdf)
+    )
+    offer(calibration)
     bands = result.bands(studies=_STUDIES, criterion=criterion, seed=seed)
     blocks: list[Block] = [
         Text(_INTRODUCTION),
@@ -80,7 +86,7 @@ def model_section(
         Heading("Which model predicts the next choice best?"),
         Text(" ".join([fit_sentences.scope(record), *result.verdict])),
         model_tables.ranking(result),
-        Later(partial(model_figures.calibration, result.calibration(), ["paper", *result._shown], pdf)),
+        calibration,
         Heading("Estimates"),
         *model_tables.estimates(result, _RESAMPLES),
         Bullets(result.notes),

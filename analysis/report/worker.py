@@ -19,7 +19,9 @@ from pathlib import Path
 from typing import Any, Self
 
 Task = Callable[[], Any]
-DRAWING = "analysis.report.game_section"  # whose imports are most of those that the report's figures need
+# These bring most of the imports that the report's figures need.
+DRAWING = "analysis.report.game_section analysis.figures.vector_files"
+_NOT_WORTH_HELP = 4  # tasks; the other process ends so few before this one has made its imports
 
 
 class Worker:
@@ -40,16 +42,20 @@ class Worker:
         self._feeder.shutdown(cancel_futures=True)
 
     def offer(self, task: Task) -> None:
+        if task in self._tasks:
+            return
         self._tasks[task] = None
         if self._process:
             with suppress(pickle.PicklingError, AttributeError, TypeError):
                 self._tasks[task] = self._feeder.submit(self._exchange, pickle.dumps(task))
 
     def results(self) -> dict[Task, Any]:
-        """Of all tasks offered. This process works from the last one back, until it meets the other."""
+        """Of all tasks offered. If many are left, this process works back from the last one."""
+        waiting = [sent for sent in self._tasks.values() if sent and not sent.done()]
+        helping = len(waiting) > _NOT_WORTH_HELP
         # A task that failed there is repeated here, so that its error reaches the caller as it is.
         return {
-            task: task() if not sent or sent.cancel() or sent.exception() else sent.result()
+            task: task() if not sent or (helping and sent.cancel()) or sent.exception() else sent.result()
             for task, sent in reversed(self._tasks.items())
         }
 
@@ -87,7 +93,8 @@ def _serve(module: str) -> None:
     gc.set_threshold(100_000)
     tasks, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
-    import_module(module)
+    for name in module.split():
+        import_module(name)
     answer = None
     while True:  # until the caller closes the pipe
         pickle.dump(answer, answers)

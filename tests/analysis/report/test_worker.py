@@ -23,7 +23,7 @@ def run(module, *tasks):
 
 
 def until(flag):
-    """A last task, which keeps this process busy until the other has made the folder `flag`."""
+    """A task that waits until the folder `flag` has been made."""
     code = f"import os, time\nfor _ in range(12000):\n os.path.exists({str(flag)!r}) or time.sleep(.01)"
     return partial(exec, code, {})
 
@@ -32,6 +32,12 @@ def test_the_other_process_works_from_the_first_task_whatever_that_prints(tmp_pa
     noisy = partial(eval, "print('x') or __import__('os').getpid()", {})
     process, *_ = run("json", noisy, partial(os.mkdir, tmp_path / "flag"), until(tmp_path / "flag"))
     assert process != os.getpid()
+
+
+def test_this_process_helps_only_when_many_tasks_are_left(tmp_path):
+    assert os.getpid() not in run("json", partial(os.getpid), partial(os.getpid))
+    many = [partial(os.getpid) for _ in range(5)]
+    assert os.getpid() in run("json", until(tmp_path / "flag"), partial(os.mkdir, tmp_path / "flag"), *many)
 
 
 def test_a_task_is_repeated_here_if_the_other_process_dies_in_it(tmp_path):
