@@ -95,7 +95,7 @@ def _data(conditions: list[Condition]) -> Iterator[str]:
     ]
     within = f", in {listed(filter(None, facts))}" * any(facts)
     sizes = listed(sorted(groups["players"].unique()), last="or")
-    yield f"We analysed {played}, each played by a group of {sizes}{within}."
+    yield f"We analysed {played}, {'each ' * (len(groups) > 1)}played by a group of {sizes}{within}."
     yield "A group stayed together for all the rounds of its game."
     yield rematching(conditions)
     if measures.players["other_seat"].any():

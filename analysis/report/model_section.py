@@ -93,7 +93,8 @@ def model_section(
     ]
     lead, rest = fit_sentences.headline(result.comparison)
     unguided = " No model knows of the advice." * any(play.advice is not None for play in plays)
-    opening = [("The model's own play.", plain_comparison(bands))] * bool(len(bands))
+    telling = len(bands) > 0 and bool(record.scored.sum() >= model_summary.FEWEST_CHOICES)
+    opening = [("The model's own play.", plain_comparison(bands))] * telling
     method = model_summary.method(
         result, record, resamples=_RESAMPLES, studies=_STUDIES * bool(len(bands)), sampled=bool(remark)
     )

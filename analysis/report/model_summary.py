@@ -21,7 +21,7 @@ from analysis.report.html_pictures import Bar, Bars, Tone
 from analysis.report.replay.games import Fitted
 from analysis.support.phrases import counted, listed
 
-_FEWEST_CHOICES = 100
+FEWEST_CHOICES = 100
 _TONES: dict[str, Tone] = {"paper": "paper", Helbing.name: "model"}
 
 
@@ -29,7 +29,7 @@ def answer(bands: pd.DataFrame, choices: int) -> str:
     """Does the model behave like them? There is no plain yes, since a band may be too wide to miss."""
     if (rows := plain_rows(bands)).empty:
         return "That was not simulated, since agents or timeouts played a large part in every group."
-    if choices < _FEWEST_CHOICES:
+    if choices < FEWEST_CHOICES:
         return f"That cannot be told from {counted(choices, 'choice')}, which leave the model's values open."
     outside = rows["within"][rows["model"] == Helbing.name].eq(False).fillna(False)
     return "No. " * bool(outside.mean() > 0.5) + plain_comparison(bands)

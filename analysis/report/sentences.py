@@ -96,6 +96,8 @@ def payoffs(condition: Condition) -> str:
     text += ", before charges" * condition.has("net_charge")
     if len(condition.games) > 1:
         return f"{text}. The payoff table changed too, so this is not learning alone."
+    if condition.own(condition.measures.players)["other_seat"].any():  # one side alone can earn more
+        return f"{text}."
     return f"{text}. The best that a group can average is {condition.points(float(condition.games[0].best))}."
 
 

@@ -183,6 +183,7 @@ def test_a_seat_known_only_by_its_choices_is_nobodys(pairs, include_automatic):
     )
     assert measures.players["mean_payoff"].isna().tolist() == [True, False] * 2
     assert measures.left_out == ()
+    assert "can average" not in told(replace(play, chosen_by=chosen_by))["Payoffs."]
 
 
 def test_short_groups_are_named_with_their_session(pairs):
