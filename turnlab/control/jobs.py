@@ -59,12 +59,12 @@ async def _analyze(decisions: bytes, people: bytes | None) -> bytes:
         given = {path: content for path, content in files.items() if content and _has_rows(content)}
         for path, content in given.items():
             await asyncio.to_thread(path.write_bytes, content)
-        page = ["turnlab.control.report_page", *map(str, given)]
+        paths = list(map(str, given))
         with suppress(_NotCompiled):
-            return await _run(*page, **FRUGAL, **{ONLY_IF_COMPILED: "1"})
+            return await _run("turnlab.control.report_page", *paths, **FRUGAL, **{ONLY_IF_COMPILED: "1"})
         with suppress(JobFailed):  # the report then compiles what is missing, or names the cause
-            await _run("turnlab.control.compile_loops", page[1], **FRUGAL)
-        return await _run(*page, **FRUGAL)
+            await _run("turnlab.control.compile_loops", paths[0], **FRUGAL)
+        return await _run("turnlab.control.report_page", *paths, **FRUGAL)
 
 
 def _has_rows(table: bytes) -> bool:

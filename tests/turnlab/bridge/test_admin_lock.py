@@ -40,7 +40,7 @@ def routes(tmp_path_factory):
 
 
 def filled_in(path, session):
-    return path.format(code=session.code, room_name="lab", config_name="route_choice_2")
+    return path.format(code=session.code, room_name="lab", config_name="route_choice_2", table="payments")
 
 
 @pytest.mark.parametrize("key", [None, "", KEY[:-1]])
