@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 
@@ -26,20 +27,21 @@ class Tariff:
     currency: str
     places: int  # decimals of the currency
 
-    @property
+    @cached_property
     def show_up_fee(self) -> Decimal:
         return self.money(self.fee)
 
     def bonus(self, points: Fraction) -> Decimal:
         """Never negative, so that losses do not cut into the show-up fee."""
-        return self.money(max(points, Fraction()) * self.rate)
+        return self.money(points * self.rate if points > 0 else 0)
 
     def pay(self, points: Fraction) -> Decimal:
         return self.show_up_fee + self.bonus(points)
 
-    def money(self, amount: Fraction) -> Decimal:
+    def money(self, amount: Fraction | Decimal | int) -> Decimal:
         """Halves round up, in the participant's favour."""
-        return Decimal(math.floor(amount * 10**self.places + Fraction(1, 2))).scaleb(-self.places)
+        above, below = amount.as_integer_ratio()  # whole numbers are much quicker for a list of 400 people
+        return Decimal((2 * above * 10**self.places + below) // (2 * below)).scaleb(-self.places)
 
 
 def round_up(pay: Decimal, step: Decimal) -> Decimal:

@@ -62,12 +62,13 @@ def pay(config: Config, tariff: Tariff, person: Person, rule: str, match: int | 
     """By a rule of `config.PAY_RULES`, for one match or for all."""
     points = person.points if match is None else config.starting_points + match_points(person, match)
     lost = sum((each for number, each in person.lost.items() if match in (None, number)), Fraction())
-    nothing = tariff.money(Fraction())
+    nothing = tariff.money(0)
     fee = nothing if rule in ("bonus", "nothing") else tariff.show_up_fee
     bonus = waiting = compensation = nothing
     if rule not in ("fee", "nothing"):
         bonus, compensation = tariff.bonus(points), tariff.bonus(lost)
-        waiting = tariff.money(Fraction(int(person.paid_wait), 60) * exact(config.waiting_pay_per_minute))
+        if per_minute := config.waiting_pay_per_minute:
+            waiting = tariff.money(Fraction(int(person.paid_wait), 60) * exact(per_minute))
     ours: Decimal = bonus + waiting + compensation
-    other = max(tariff.money(Fraction(person.other)), nothing - ours)  # losses spare the fee there too
+    other = max(tariff.money(person.other), nothing - ours)  # losses spare the fee there too
     return Pay(points, fee, bonus, waiting, compensation, other, fee + ours + other)
