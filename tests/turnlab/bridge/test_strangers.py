@@ -42,6 +42,14 @@ def test_one_browser_stays_logged_in_to_two_servers_on_a_host(lab, server):
         assert browser.get(f"{each.url}/sessions").url.endswith("/sessions")
 
 
+@pytest.mark.parametrize("path", ["/favicon.ico", "/static/turnlab/admin.css", "/login"])
+def test_a_late_answer_to_a_request_from_before_the_login_does_not_undo_it(lab, path):
+    before = requests.get(f"{lab.url}/login").cookies
+    assert len(before) == 1
+    late = requests.get(lab.url + path, cookies=before, allow_redirects=False)
+    assert late.status_code < 400 and "set-cookie" not in late.headers
+
+
 def test_a_cookie_from_an_earlier_version_still_counts(lab):
     (value,) = [cookie.value for cookie in lab.admin().cookies if cookie.path == "/"]
     assert requests.get(f"{lab.url}/sessions", cookies={"session": value}).url.endswith("/sessions")

@@ -6,9 +6,10 @@ from hashlib import sha256
 from itsdangerous import BadData, TimestampSigner
 from otree import common, middleware
 from starlette.middleware.sessions import SessionMiddleware
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _EARLIER_NAME = "session"  # a session that was begun under an earlier version goes on with this
+_RENEW_SECONDS = 3600  # so that a cookie in use never expires
 
 
 def install() -> None:
@@ -31,9 +32,9 @@ def only_ours(header: bytes) -> bytes:
     return b""
 
 
-def _is_signed(value: bytes) -> bool:
+def _is_signed(value: bytes, within: int | None = None) -> bool:
     try:
-        TimestampSigner(str(common._SECRET)).unsign(value)
+        TimestampSigner(str(common._SECRET)).unsign(value, within)
     except BadData:
         return False
     return True
@@ -51,5 +52,19 @@ class OwnSession:
             parts = [part for part in header.split(b";") if part.strip().startswith(b"turnlab")]
             others = [part for part in parts if not part.strip().startswith(f"{name()}=".encode())]
             rest = [each for each in scope["headers"] if each[0] != b"cookie"]
-            scope["headers"] = [*rest, (b"cookie", b"; ".join([*others, only_ours(header)]))]
+            scope["headers"] = [*rest, (b"cookie", b"; ".join([*others, ours := only_ours(header)]))]
+            if ours and ours in header and _is_signed(ours.partition(b"=")[2], _RENEW_SECONDS):
+                send = _unless_changed(ours, send)
         await self._app(scope, receive, send)
+
+
+def _unless_changed(cookie: bytes, send: Send) -> Send:
+    """Starlette repeats the cookie in every answer, so a late one, say for the icon, would undo a login."""
+    same = cookie.partition(b".")[0] + b"."  # its time and signature follow
+
+    async def without_it(message: Message) -> None:
+        if message["type"] == "http.response.start":
+            message["headers"] = [each for each in message["headers"] if not each[1].startswith(same)]
+        await send(message)
+
+    return without_it
