@@ -156,6 +156,24 @@ def test_a_click_that_began_in_one_round_does_not_count_for_the_next(server, ope
     assert chosen(session) == [1, 2]
 
 
+def test_a_double_click_that_closes_a_message_plays_no_round(alone):
+    session, seat = alone()
+    session.act("say", person=None, text="Please stay quiet.")
+    seat.choose(2)
+    seat.phase("choose", 2)
+    seat.shows("quiet", "#messages")
+    # Where a longer message, or a smaller screen, puts the button.
+    under = seat.page.locator('[data-choice="1"]').bounding_box()
+    place = f"position: fixed; left: {under['x']}px; top: {under['y']}px"
+    seat.page.eval_on_selector("#messages button", "(button, place) => button.style = place", place)
+    seat.page.add_style_tag(content="#messages { overflow: visible }")
+    seat.page.wait_for_selector('[data-choice="1"][data-armed]')
+    seat.page.dblclick("#messages button")
+    seat.choose(2)
+    seat.phase("choose", 3)
+    assert chosen(session) == [2, 2]
+
+
 def test_a_response_time_is_true_or_empty(alone, open_seat):
     def think_and_choose(seat, round):
         seat.phase("choose", round)

@@ -8,10 +8,12 @@ const presses = (() => {
   const SAME_PLACE_PX = 30;
   let down = null; // the pointer or key that is on its way to a click
   let last = null;
+  let pointedAt = [0, 0]; // the last two times that a pointer went down, anywhere
 
   for (const type of ["pointerdown", "keydown"]) {
     addEventListener(type, (event) => { down = event; }, true);
   }
+  addEventListener("pointerdown", (event) => { pointedAt = [pointedAt[1], event.timeStamp]; }, true);
 
   /** What made this click or key event, and when it began. */
   function of(event, target) {
@@ -37,8 +39,9 @@ const presses = (() => {
   function repeats(press, inVain = false) {
     if (press.held) return true;
     const alike = Boolean(last) && isAlike(press);
-    // The system knows of a double click that is set to be slow, or that began on the page before.
-    const doubled = press.clicks === 2 && (!last || (alike && press.at < last.runAt + RHYTHM_MS));
+    // The system knows of a double click that is set to be slow, or that began on another page or a dialog.
+    const beganElsewhere = !last || last.at < pointedAt[0];
+    const doubled = press.clicks === 2 && (beganElsewhere || (alike && press.at < last.runAt + RHYTHM_MS));
     const repeated = doubled || (alike && press.at < rested());
     const inRun = alike && !inVain && (repeated || press.at < last.at + DOUBLE_MS);
     last = { ...press, runAt: inRun ? last.runAt : press.at, countedAt: inRun && repeated ? last.countedAt : press.at };
