@@ -53,6 +53,17 @@ def test_a_design_is_previewed_saved_and_used_again(server, admin):
     )
 
 
+def test_a_saved_design_is_not_replaced_unasked(server, admin):
+    admin.goto(f"{server.url}/create_session")
+    expect(admin.locator("#outlook")).to_contain_text("300 rounds")
+    from_another_tab = {"config": "route_choice_4", "participants": 4, "values": {}, "name": "Main study"}
+    assert server.request("POST", "/turnlab/setup/save", json=from_another_tab).ok
+    admin.click("#save")
+    admin.fill("#design-name", "Main  study")
+    admin.click("#yes")
+    expect(admin.locator("#question")).to_contain_text("Replace the saved design “Main study”?")
+
+
 def test_otrees_own_form_still_creates_a_session(server, admin):
     admin.goto(f"{server.url}/create_session")
     admin.click("text=oTree's own form")

@@ -108,8 +108,10 @@
   element("save").addEventListener("click", async () => {
     const name = make("input", { id: "design-name", class: "form-control", required: "", maxlength: 100, autofocus: "", value: chosen().saved ?? "" });
     if (!(await ask("Save these settings with the study, to use them again.", "Save", make("label", {}, "Name", name)))) return;
-    const taken = designs.some((design) => design.saved === name.value.trim() && design !== chosen());
-    if (taken && !(await ask(`Replace the saved design “${name.value.trim()}”?`, "Replace"))) return;
+    const wanted = name.value.trim().replace(/\s+/g, " "); // as the server stores it
+    const stored = await call("/turnlab/setup/designs").catch(() => designs); // another tab may have saved one
+    const taken = wanted !== chosen().saved && stored.some((design) => design.saved === wanted);
+    if (taken && !(await ask(`Replace the saved design “${wanted}”?`, "Replace"))) return;
     await call("/turnlab/setup/save", { ...request(), name: name.value }).then((saved) => load(`saved: ${saved.name}`), (error) => ask(error.message));
   });
 
