@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from analysis.support.errors import InputError
-from tests.support.server import ROOT, turnlab
+from tests.support.server import ROOT, LabServer, turnlab
 from turnlab.bridge.server import settings_file
 
 GOOD = (ROOT / "settings.py").read_text(encoding="utf-8")
@@ -16,6 +16,8 @@ FIRST = '    preset("route_choice_4"),'
 def read(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", sys.path[:])
     monkeypatch.delitem(sys.modules, "settings", raising=False)
+
+    (tmp_path / "_rooms").mkdir()
 
     def read_saved(content):
         (tmp_path / "settings.py").write_bytes(content)
@@ -50,6 +52,10 @@ def read(tmp_path, monkeypatch):
             "no app called survy",
         ),
         ('"display_name": "Lab"', '"displayname": "Lab"', "A room has no displayname"),
+        ('"_rooms/lab.txt"', '["seat1", "seat2"]', "participant_label_file must be the name of a file"),
+        (FIRST, '    preset("route_choice_4", app_sequence=["route_choice", "_rooms"]),', "no __init__.py"),
+        ('= "admin"', '= "admin",', "ADMIN_USERNAME must be"),
+        ("USE_POINTS = False", 'REAL_WORLD_CURRENCY_DECIMAL_PLACES = "2"', "a whole number"),
     ],
 )
 def test_a_slip_is_named_with_its_line(read, old, new, cause):
@@ -69,7 +75,18 @@ def test_notepads_utf_8_is_read(read):
     assert sys.modules["settings"].DEMO_PAGE_TITLE == "Versuchsräume"
 
 
+def test_the_admin_has_a_name_although_the_file_gives_none(read):
+    read(GOOD.replace('ADMIN_USERNAME = "admin"', "").encode())
+    assert sys.modules["settings"].ADMIN_USERNAME == "admin"
+
+
 def test_serve_says_it_without_a_traceback(tmp_path):
     (tmp_path / "settings.py").write_text(GOOD.replace("5.00,", "5,50,"), encoding="utf-8")
     refusal = turnlab("serve", "--port", 0, cwd=tmp_path)
     assert refusal.returncode == 2 and len(refusal.stderr.splitlines()) == 2 and "5.50" in refusal.stderr
+
+
+def test_serve_prints_the_admins_own_name(tmp_path):
+    (tmp_path / "settings.py").write_text(GOOD.replace('= "admin"', '= "host"'), encoding="utf-8")
+    with LabServer(tmp_path / "study", cwd=tmp_path, PYTHONPATH=str(ROOT)) as server:
+        assert "Username      host" in server.output

@@ -109,6 +109,8 @@ def _own_address() -> str:
 
 
 def _welcome(study: Study, project: Path, host: str, port: int, password: str, solo: str) -> str:
+    from otree import settings
+
     name = _own_address() if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
     address = f"http://{name}:{port}"
     local = host == "localhost" or host == "::1" or host.startswith("127.")
@@ -125,7 +127,7 @@ def _welcome(study: Study, project: Path, host: str, port: int, password: str, s
 turnlab is running. Stop it with Ctrl-C.
 
   Admin         {address}/
-  Username      admin
+  Username      {settings.ADMIN_USERNAME}
   Password      {password}
   Play alone    {address}{solo}
   Participants  {others}

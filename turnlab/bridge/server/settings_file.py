@@ -13,6 +13,7 @@ from typing import Any
 from analysis.support.errors import InputError
 
 _MONEY = ("participation_fee", "real_world_currency_per_point")
+_DECIMALS = "REAL_WORLD_CURRENCY_DECIMAL_PLACES"
 _ROOM_FIELDS = ("name", "display_name", "participant_label_file", "use_secure_urls", "welcome_page")
 _DECIMAL_COMMA = re.compile(r"""[:=]\s*["'(]?(-?\d+),(\d+)\s*["')]?\s*(?:[,)}]|$)""")
 _HINTS = {
@@ -33,6 +34,10 @@ def read(project: Path) -> None:
         raise file.explain(error) from None
     _check_configs(file, vars(settings))
     _check_rooms(file, getattr(settings, "ROOMS", []))
+    if not isinstance(vars(settings).setdefault("ADMIN_USERNAME", "admin"), str):
+        raise file.at_first("ADMIN_USERNAME", 'ADMIN_USERNAME must be a name in quotes, such as "admin".')
+    if not isinstance(getattr(settings, _DECIMALS, 2), int):
+        raise file.at_first(_DECIMALS, f"{_DECIMALS} must be a whole number without quotes.")
     for name in ("REAL_WORLD_CURRENCY_CODE", "LANGUAGE_CODE"):
         if not isinstance(getattr(settings, name, None if name == "LANGUAGE_CODE" else ""), str):
             raise file.at_first(name, f'{name} must be set to a code in quotes, such as "en" or "EUR".')
@@ -118,8 +123,10 @@ def _check_configs(file: _File, settings: dict[str, Any]) -> None:
         if not isinstance(apps, list | tuple) or not apps or len(set(apps)) < len(apps):
             raise file.at_first(name, f"The app_sequence of {name} must be a list that names each app once.")
         for app in apps:
-            if not (str(app).isidentifier() and find_spec(app)):
+            if not (spec := find_spec(app) if str(app).isidentifier() else None):
                 raise file.at_first(str(app), f"There is no app called {app} in {file.path.parent}.")
+            if not spec.origin:
+                raise file.at_first(app, f"The folder {app} is not an app, because it has no __init__.py.")
 
 
 def _is_number(value: object) -> bool:
@@ -137,5 +144,8 @@ def _check_rooms(file: _File, rooms: Any) -> None:
         if not re.fullmatch(r"\w+", str(room.get("name", "")), re.ASCII) or "display_name" not in room:
             cause = "A room needs a display_name, and a name of letters, digits and _."
             raise file.at_first(f'"{room["name"]}"' if "name" in room else "ROOMS", cause)
+        for field in ("participant_label_file", "welcome_page"):
+            if not isinstance(room.get(field) or "", str | Path):
+                raise file.at_first(field, f"{field} must be the name of a file, in quotes.")
         if room.get("use_secure_urls") and not room.get("participant_label_file"):
             raise file.at_first("use_secure_urls", "use_secure_urls needs a participant_label_file.")
