@@ -55,7 +55,10 @@ def _bonuses(out: Path, folder: Path, codes: list[str]) -> None:
     if amounts := due.amounts:
         total = f"{sum(amounts.values())} {min(due.currencies)}"
         print(f"Wrote {counted(len(amounts), 'payment')} to {out}, {total} in all.")
-        print(f"A list that is sent twice is paid twice. Once you have sent it, run: turnlab paid {out}")
+        words = [str(out), *["--dir", str(folder)] * (folder != DEFAULT_STUDY)]
+        words += [word for code in codes for word in ("--session", code)]
+        same = " ".join(f'"{word}"' if " " in word else word for word in words)
+        print(f"A list that is sent twice is paid twice. Once you have sent it, run: turnlab paid {same}")
     else:
         print(f"No bonus is due to anyone with a panel id, so {out} is empty.")
     if due.trials:

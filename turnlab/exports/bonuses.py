@@ -4,9 +4,11 @@ A panel pays a list as often as it is sent. So a list can be marked as paid, and
 """
 
 import csv
+import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
@@ -67,6 +69,17 @@ class BonusList:
             )
         return iter(self.amounts.items())
 
+    def check_sessions_are_clear(self, sent: dict[str, Decimal]) -> None:
+        """A part of what several sessions owe a person could be booked to the wrong one, and paid again."""
+        due = self.amounts
+        for name, amount in sent.items():
+            codes = sorted({claim.session for claim in self._claims.get(name, ())})
+            if len(codes) > 1 and amount < due[name]:
+                raise InputError(
+                    f"Nothing was marked. The list pays {quoted(name)} a part of what is due from the "
+                    f"sessions {listed(codes)}. Name those that the list was made for with --session."
+                )
+
     def mark_paid(self, sent: dict[str, Decimal]) -> Decimal:
         """All of the list or none of it. Returns its total."""
         due, marked = self.amounts, []
@@ -76,6 +89,11 @@ class BonusList:
                     f"Nothing was marked. The list pays {quoted(name)} {amount}, but "
                     f"{due.get(name, 'nothing')} is due. It may have been marked as paid already, or come "
                     "from another study."
+                )
+            if amount != due[name] and _decimals(amount) > _decimals(due[name]):  # 1.500 may mean 1500
+                raise InputError(
+                    f"Nothing was marked. The list pays {quoted(name)} {amount}, which has more decimals "
+                    f"than the {due[name]} that is due."
                 )
             for claim in self._claims[name]:
                 if part := min(amount, claim.amount):
@@ -92,13 +110,13 @@ def paid_so_far(made: Iterable[payouts.Payout]) -> defaultdict[tuple[str, int], 
     return paid
 
 
-def take_back(database: Database, number: int | None = None) -> str:
-    """Undo the marking of a list, by default the last. Returns what it held."""
-    made = payouts.read(database)
+def take_back(database: Database, number: int | None = None, codes: Sequence[str] = ()) -> str:
+    """Undo the marking of a list, by default the last, in these sessions or all. Returns what it held."""
+    made = [each for each in payouts.read(database) if not codes or each.session in codes]
     number = number or max((each.list for each in made), default=0)
     if not (lines := [each for each in made if each.list == number]):
         raise InputError("There is no list that is marked as paid.")
-    payouts.remove(database, number)
+    payouts.remove(database, number, {each.session for each in lines})
     return f"{counted(len(lines), 'payment')}, {sum(each.amount for each in lines)} in all"
 
 
@@ -109,20 +127,33 @@ def read(content: bytes) -> dict[str, Decimal]:
     for number, line in enumerate(
         content.decode("utf-16" if utf16 else "utf-8-sig", "replace").splitlines(), 1
     ):
-        separator = next((each for each in "\t;" if each in line), ",")
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator), []) if cell.strip()]
-        if not cells:
+        if not re.search(r'[^\s,;"]', line):
             continue
-        if len(cells) != 2 or not (amount := _amount(cells[1])):
+        if not (payment := _payment(line)):
             raise InputError(
                 f"Line {number} of the list is {quoted(line)}, not an id and an amount like 5f3a9c,1.25."
             )
-        if cells[0] in sent:
-            raise InputError(f"Line {number} of the list names {quoted(cells[0])} for the second time.")
-        sent[cells[0]] = amount
+        name, amount = payment
+        if name in sent:
+            raise InputError(f"Line {number} of the list names {quoted(name)} for the second time.")
+        sent[name] = amount
     if not sent:
         raise InputError("The list is empty, so there is nothing to mark as paid.")
     return sent
+
+
+def _payment(line: str) -> tuple[str, Decimal] | None:
+    """An id may hold any of the separators. The comma comes last, since it can be a decimal mark."""
+    for separator in "\t;,":
+        with suppress(csv.Error):
+            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator)) if cell.strip()]
+            if len(cells) == 2 and (amount := _amount(cells[1])):
+                return cells[0], amount
+    return None
+
+
+def _decimals(amount: Decimal) -> int:
+    return len(f"{amount:f}".partition(".")[2])
 
 
 def _amount(text: str) -> Decimal | None:

@@ -39,6 +39,7 @@ def add(database: Database, number: int, amounts: Iterable[tuple[str, int, Decim
             )
 
 
-def remove(database: Database, number: int) -> None:
+def remove(database: Database, number: int, sessions: Iterable[str]) -> None:
     with database.transaction():
-        database.execute("DELETE FROM turnlab_payouts WHERE list = ?", [number])
+        for session in sessions:
+            database.execute("DELETE FROM turnlab_payouts WHERE list = ? AND session = ?", [number, session])

@@ -28,6 +28,7 @@ def test_a_list_is_read_as_a_spreadsheet_saves_it(saved):
         (b"ann,NaN", "Line 1"),
         (b"ann,1,50", "Line 1"),
         (b"ann,1\nann,1", "second time"),
+        pytest.param(b"a" * 200_000, "Line 1", id="another file"),
     ],
 )
 def test_a_wrong_list_is_refused_with_its_line(saved, cause):

@@ -86,7 +86,7 @@ async def _mark(request: Request) -> Response:
             case {"list": str(lines)}:
                 _due(request.path_params["code"]).mark_paid(bonuses.read(lines.encode()))
             case {"undo": int(number)} if number:
-                bonuses.take_back(runtime.lab.database, number)
+                bonuses.take_back(runtime.lab.database, number, [request.path_params["code"]])
             case _:
                 raise InputError("Send the list that was paid, or the number of the one to undo.")
     return JSONResponse({})
