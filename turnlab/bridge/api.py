@@ -132,9 +132,13 @@ def has_stopped(participant: Any) -> bool:
 
 def skip_to_end(participant: Any) -> None:
     """Past all pages, so that no other app's wait page waits for them. The last page then shows the pay."""
+    skip_to(participant, participant._max_page_index + 1)
+
+
+def skip_to(participant: Any, index: int) -> None:
     participant.initialize(None)
     if page := participant._get_page_instance():
-        page._get_next_page_index_if_skipping_apps = lambda: participant._max_page_index + 1
+        page._get_next_page_index_if_skipping_apps = lambda: index
         page._increment_index_in_pages()
 
 

@@ -56,14 +56,12 @@ def forget(
 
 
 def _described(database: "Database", seat: "Seat") -> str:
-    from turnlab.engine.state import Session
+    from turnlab.exports import sessions
     from turnlab.exports.spreadsheet import player_id
-    from turnlab.storage import log
 
     found = f"Found {player_id(*seat)}"
-    if not (records := list(log.read(database, seat.session))):
+    if not (session := next(sessions.replayed(database, [seat.session]), None)):
         return f"{found}."
-    session = Session.replay(records)
     if not session.outcome(person := session.people[seat.person]):
         return f"{found}, who has not finished. If they answer more questions, run this command again."
     return f"{found}, whose pay is {session.pay(person).total} {session.opened.currency}."

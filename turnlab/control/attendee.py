@@ -14,6 +14,7 @@ class Attendee(NamedTuple):
     page: str
     past_last_page: bool = False
     asked_at: float = 0.0  # when their browser last asked for a page
+    own_app_left: bool = False  # they are in a researcher's own app, or have one ahead after ours
 
     @property
     def seat(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.data.play import Play
 from analysis.measures.cooperation import DEFAULT_CRITERION, KINDS, persistent_cooperation
 from turnlab.control.attendee import Attendee
-from turnlab.control.payments import in_words
+from turnlab.control.payments import in_words, may_still_earn
 from turnlab.design import PRACTICE
 from turnlab.engine import leaving
 from turnlab.engine.group import Group, Person
@@ -128,7 +128,9 @@ def _pace(group: Group) -> float | None:
 
 def _person(session: Session, person: Person, attendee: Attendee, now: float) -> dict[str, Any]:
     stage, group = person.waiting, person.playing
-    if person.left:
+    if may_still_earn(session, person, attendee):
+        state = "reading"
+    elif person.left:
         state = person.left
     elif session.has_finished(person):
         # An archive that is made before they reach their pay lacks their questionnaire.

@@ -9,6 +9,7 @@ from analysis.support.errors import InputError
 from turnlab.control.attendee import Attendee, seat_order
 from turnlab.design.pay import round_up
 from turnlab.engine.group import Person
+from turnlab.engine.outcomes import IN_GOOD_STANDING
 from turnlab.engine.state import Session
 from turnlab.exports.spreadsheet import Row, player_id
 from turnlab.wording import Wording
@@ -52,6 +53,11 @@ def in_words(session: Session, person: Person) -> str:
     return OUTCOME_IN_WORDS[session.outcome(person)]
 
 
+def may_still_earn(session: Session, person: Person, attendee: Attendee) -> bool:
+    """They have an outcome, but a researcher's own app can add to their pay."""
+    return attendee.own_app_left and session.outcome(person) in IN_GOOD_STANDING
+
+
 class PaymentList:
     """Leaves out those who never opened their link. `step` is the coin to round up to, as text.
 
@@ -83,15 +89,17 @@ class PaymentList:
         person = session.people[attendee.number]
         pay = session.pay(person)
         extras = {"waiting": pay.waiting, "lost rounds": pay.compensation, "other apps": pay.other}
+        status = person.left or ("finished" if session.has_finished(person) else "not finished")
+        earning = may_still_earn(session, person, attendee)
         return Payment(
             seat=attendee.seat,
             player=player_id(session.code, person.number),
-            status=person.left or ("finished" if session.has_finished(person) else "not finished"),
+            status="not finished" if earning else status,
             points=Decimal(format_number(pay.points)),
             pay=pay.total,
             cash=round_up(pay.total, self.step),
             currency=self.currency,
-            outcome=in_words(session, person),
+            outcome=in_words(session, person) + ", with another app still to do" * earning,
             parts=", ".join(f"{amount} for {name}" for name, amount in extras.items() if amount),
             private=[answers.get(person.number, "") for answers in self._private.values()],
         )

@@ -23,6 +23,8 @@ OUTCOME_OF = {
     "dismissed": "turned_away",  # by the host
     "replaced": "turned_away",  # by the host, with an agent
 }
+# Whoever has one of these outcomes has done all that was asked of them.
+IN_GOOD_STANDING = ("finished", "no_partner", "partner_left")
 DESERTED = ("dropout", "withdrew")  # the causes of a game's end for which its other players are not to blame
 
 

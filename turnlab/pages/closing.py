@@ -9,13 +9,11 @@ from turnlab.bridge.host import ledger
 from turnlab.briefing.beside_model import beside_model
 from turnlab.design import PRACTICE
 from turnlab.engine.group import Person
+from turnlab.engine.outcomes import IN_GOOD_STANDING
 from turnlab.pages import asking
 from turnlab.pages.visit import Context, Visit
 from turnlab.presets import APPS
 from turnlab.questions import Question, asked
-
-# Whoever has one of these outcomes has done all that was asked of them.
-_IN_GOOD_STANDING = ("finished", "no_partner", "partner_left")
 
 
 class Questionnaire(FormPage):
@@ -66,7 +64,7 @@ class Pay(GuardedPage):
     def skips_the_rest(player: Player) -> bool:
         if not _app_follows(player) or not (visit := Visit(player)).is_last:
             return False
-        return has_stopped(visit.participant) or visit.session.outcome(visit.person) not in _IN_GOOD_STANDING
+        return has_stopped(visit.participant) or visit.session.outcome(visit.person) not in IN_GOOD_STANDING
 
     @staticmethod
     def vars_for_template(player: Player) -> Context:
@@ -115,7 +113,7 @@ def pay_page(player: Player, last: bool = True) -> Context:
         amount=str(pay.total),
         seat=escape(player.participant.label or f"P{person.number}"),
         link=escape(session.link(person)),
-        link_label=words.html("pay.complete" if outcome in _IN_GOOD_STANDING else "pay.go_back"),
+        link_label=words.html("pay.complete" if outcome in IN_GOOD_STANDING else "pay.go_back"),
         unpaid=visit.is_alone,
         comparison=beside_model(person, words) if visit.is_alone else "",
     )

@@ -1,7 +1,7 @@
 """Where a session's participants are, by oTree's own tables."""
 
 from otree.database import session_scope
-from otree.models import Participant
+from otree.models import Participant, Session
 
 from turnlab.control.attendee import Attendee
 from turnlab.presets import APPS
@@ -21,10 +21,21 @@ def attendees_within_request(code: str) -> dict[int, Attendee]:
         Participant._current_page_name,
         Participant._index_in_pages > Participant._max_page_index,
         Participant._last_request_timestamp,
+        Participant._current_app_name,
     )
+    configs = Session.objects_filter(code=code).with_entities(Session.config)
+    follows = any(config["app_sequence"][-1] not in APPS for (config,) in configs)
     return {
-        number: Attendee(number, label or "", bool(came), page or "", bool(last), asked_at or 0)
-        for number, label, came, page, last, asked_at in found
+        number: Attendee(
+            number,
+            label or "",
+            bool(came),
+            page or "",
+            bool(last),
+            asked_at or 0,
+            own_app_left=bool(app) and not last and (follows or app not in APPS),
+        )
+        for number, label, came, page, last, asked_at, app in found
     }
 
 

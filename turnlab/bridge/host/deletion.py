@@ -48,7 +48,7 @@ def _check(codes: list[str]) -> list[str]:
         attendees = attendees_within_request(session.code)
         name = f"session {session.code}" + (f" “{session.label}”" if session.label else "")
         if busy := _still_there(session, attendees):
-            way = "End it in its control room" if app_of(session.config) else "Let them finish"
+            way = "End it in its control room" if _can_be_ended(session, busy) else "Let them finish"
             raise InputError(
                 f"Nothing was deleted, because {name} is running for {named(busy)}. {way} first."
             )
@@ -57,6 +57,13 @@ def _check(codes: list[str]) -> list[str]:
     if not described:
         raise InputError("There is no such session. It may have been deleted already.")
     return described
+
+
+def _can_be_ended(otree_session: Any, busy: list[Attendee]) -> bool:
+    if not app_of(otree_session.config):
+        return False
+    session = runtime.lab.session(otree_session.code)
+    return not all(session.has_finished(session.people[each.number]) for each in busy)
 
 
 def _still_there(otree_session: Any, attendees: dict[int, Attendee]) -> list[Attendee]:

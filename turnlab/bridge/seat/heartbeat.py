@@ -5,9 +5,10 @@ from typing import Any
 
 from otree.channels import consumers
 from otree.database import session_scope
+from otree.lookup import get_min_idx_for_app
 from otree.models import Participant
 
-from turnlab.bridge.api import skip_to_end
+from turnlab.bridge.api import skip_to, skip_to_end
 from turnlab.bridge.runtime import runtime
 from turnlab.engine.events import CallHelp, Event, Leave, Seen
 from turnlab.live.lab import Address, NoSuchSession
@@ -28,7 +29,9 @@ async def _answer(consumer: Any, websocket: Any, beat: object) -> None:
 
     async def hear() -> dict[str, Any]:
         async with runtime.lock:
-            return _stop(consumer) if beat.get("stop") is True else _news(_address(consumer), beat)
+            if beat.get("stop") is True:
+                return _stop(consumer)
+            return _RELOAD if _led_out_of_own_app(consumer) else _news(_address(consumer), beat)
 
     try:
         news = await runtime.patiently(hear)
@@ -63,6 +66,23 @@ def _stop(consumer: Any) -> dict[str, Any]:
     with session_scope():
         skip_to_end(Participant.objects_get(code=consumer.cleaned_kwargs["participant_code"]))
     return _RELOAD
+
+
+def _led_out_of_own_app(consumer: Any) -> bool:
+    """Whoever is sent home during an app before ours goes on to ours, which has their pay."""
+    code, number = _address(consumer)
+    session = runtime.lab.session(code)
+    # Someone who only lacks a partner keeps what they can still earn there.
+    if session.people[number].left in ("", "left_over") or hasattr(consumer, "in_ours"):
+        return False
+    with session_scope():
+        participant = Participant.objects_get(code=consumer.cleaned_kwargs["participant_code"])
+        if participant._index_in_pages < (ours := get_min_idx_for_app(code, session.opened.app)):
+            skip_to(participant, ours)
+        if consumer.cleaned_kwargs["page_index"] < ours:
+            return True
+    consumer.in_ours = True
+    return False
 
 
 def _news(address: Address, beat: dict[str, Any]) -> dict[str, Any]:
