@@ -1,5 +1,6 @@
 """A slip in settings.py gets its file, line and cause."""
 
+import shutil
 import sys
 
 import pytest
@@ -90,3 +91,13 @@ def test_serve_prints_the_admins_own_name(tmp_path):
     (tmp_path / "settings.py").write_text(GOOD.replace('= "admin"', '= "host"'), encoding="utf-8")
     with LabServer(tmp_path / "study", cwd=tmp_path, PYTHONPATH=str(ROOT)) as server:
         assert "Username      host" in server.output
+
+
+def test_a_misspelt_welcome_page_is_named_and_keeps_no_seat_out(tmp_path):
+    (tmp_path / "settings.py").write_text(
+        GOOD.replace("turnlab/seat.html", "wellcome.html"), encoding="utf-8"
+    )
+    shutil.copytree(ROOT / "_rooms", tmp_path / "_rooms")
+    with LabServer(tmp_path / "study", cwd=tmp_path, PYTHONPATH=str(ROOT)) as server:
+        assert "wellcome.html, does not exist" in server.output
+        assert 'name="participant_label"' in server.request("GET", "/room/lab").text

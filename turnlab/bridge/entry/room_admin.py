@@ -6,6 +6,8 @@ from typing import Any
 
 from otree import common
 from otree.room import ROOM_DICT, BaseRoom, LabelRoom
+from otree.templating import ibis_loader
+from otree.templating.errors import TemplateLoadError
 from otree.views.room import RoomWithSession
 from starlette.requests import Request
 from starlette.responses import Response
@@ -56,6 +58,8 @@ def install() -> None:
     )
     for template, edits in _TEMPLATE_EDITS.items():
         admin.TEMPLATE_EDITS.setdefault(template, []).extend(edits)
+    for room in ROOM_DICT.values():
+        _drop_missing_welcome_page(room)
     if runtime.study:
         for room in ROOM_DICT.values():
             if room.has_participant_labels:
@@ -68,6 +72,15 @@ async def seat_cards(request: Request) -> Response:
         raise InputError("Seat cards need a room with a participant_label_file.")
     seats = [(label, common.make_hash(label)) for label in room.get_participant_labels()]
     return page("turnlab/seat_cards.html", seats=seats, address=room.get_room_wide_url(request))
+
+
+def _drop_missing_welcome_page(room: Any) -> None:
+    try:
+        ibis_loader.search_template(room.welcome_page or "")
+    except TemplateLoadError:
+        text = "The welcome_page of the room %s, %s, does not exist. The room uses turnlab's own page."
+        logger.warning(text, room.name, room.welcome_page)
+        room.welcome_page = None
 
 
 def _seats(room: Any) -> list[str]:
