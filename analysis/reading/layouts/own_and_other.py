@@ -13,7 +13,7 @@ from analysis.reading.names import is_computer
 from analysis.reading.notes import Notes
 from analysis.reading.options import EACH_FILE, Options
 from analysis.reading.table import Column, Table, combined, kinds
-from analysis.support.phrases import quoted
+from analysis.support.phrases import listed, quoted
 
 
 def from_own_and_other(table: Table, options: Options, notes: Notes) -> list[Table] | None:
@@ -46,7 +46,8 @@ def from_own_and_other(table: Table, options: Options, notes: Notes) -> list[Tab
     )
     if payoffs := unclaimed(table, "other_payoff", options):
         roles["other_payoff"] = payoffs[0]
-    return [_with_other_seats(table, roles, other)]
+    others = _labelled_alike(table, roles["choice"], other, notes)
+    return [_with_other_seats(table, roles, other, others)]
 
 
 def _holds_choices(table: Table, position: int, roles: dict[str, int]) -> bool:
@@ -80,15 +81,24 @@ def _others_have_no_rows(known: Known, other: int) -> bool:
     return True
 
 
-def _with_other_seats(table: Table, roles: dict[str, int], other: int) -> Table:
-    players, own, others = table.columns([roles["player"], roles["choice"], other])
-    rows = len(players.codes)
-    # Stata and SPSS files often label only the values of one's own choice.
-    labels = {value: text for text, value in table.values.get(table.header[roles["choice"]], {}).items()}
+def _labelled_alike(table: Table, choice: int, other: int, notes: Notes) -> Column:
+    """The other's choices. Stata and SPSS files often label only the values of one's own."""
+    own, others = table.columns([choice, other])
+    labels = {value: text for text, value in table.values.get(table.header[choice], {}).items()}
     values = table.values.get(table.header[other], {})
-    others = others.renamed(
-        text if text in own.texts else labels.get(values.get(text, text), text) for text in others.texts
-    )
+    texts = [text if text in own.texts else labels.get(values.get(text, text), text) for text in others.texts]
+    if lent := sorted((old, new) for old, new in zip(others.texts, texts, strict=True) if old != new):
+        notes.assumptions.add(
+            f"{quoted(table.header[other])} is taken to be coded like {quoted(table.header[choice])}, so "
+            f"{listed(f'{quoted(old)} is {quoted(new)}' for old, new in lent)}.",
+            table.name,
+        )
+    return others.renamed(texts)
+
+
+def _with_other_seats(table: Table, roles: dict[str, int], other: int, others: Column) -> Table:
+    players, own = table.columns([roles["player"], roles["choice"]])
+    rows = len(players.codes)
     groups = players
     if (position := roles.get("group", roles.get("partner"))) is not None:
         met = table.column(position)

@@ -60,6 +60,11 @@ class Labels:
     def are_plain(self) -> bool:
         return not self.roles and label(self.one) in ("1", "") and label(self.two) in ("2", "")
 
+    def are_crossed(self) -> bool:
+        """Whether one role's choice 1 has the label of another's choice 2."""
+        ones, twos = ({label(role[k]) for role in self.roles} for k in (1, 2))
+        return bool(ones & twos - {""})
+
     def __str__(self) -> str:
         if self.roles:
             return "Choice 1 is " + listed(

@@ -88,7 +88,8 @@ def _differences(row: Row, other: Row, reading: Reading) -> str:
         return ""
     everything = range(len(one.header))
     values = zip(one.header, one.columns(everything), two.columns(everything), strict=True)
-    cells = [(name, a.at(row["at"]), b.at(other["at"])) for name, a, b in values]
+    # A layout repeats columns under their names, and hides others by leaving them none.
+    cells = dict.fromkeys((name, a.at(row["at"]), b.at(other["at"])) for name, a, b in values if name)
     return "; they differ in " + listed(
         (f"{name} ({quoted(a)}, {quoted(b)})" for name, a, b in cells if a != b), 4
     )

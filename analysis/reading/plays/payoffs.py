@@ -118,6 +118,8 @@ def _ask(labels: Labels, rows: pd.DataFrame, reading: Reading) -> InputError:
 def _note(labels: Labels, reason: str, reading: Reading) -> None:
     if labels.basis in ("swapped", "favourite"):
         reading.notes.assumptions.add(f"{ROLES_SWAPPED} {labels}, {reason}.")
+    elif labels.basis == "option" and labels.are_crossed():
+        reading.notes.assumptions.add(f"{ROLES_SWAPPED} {labels}, as --choice-one says.")
     elif labels.basis != "option" and not labels.are_plain():
         reading.notes.assumptions.add(f"{labels}, {reason}. --choice-one changes that.")
 

@@ -103,6 +103,7 @@ def test_value_labels_name_choices_and_treatments_and_numbers_stay_numbers(kind,
         (name, tuple(WORDS.values())) for name in ("hint", "none")
     ]
     assert by_group(data)[::2] == CHOICES.tolist()
+    assert "coded like 'choice', so '5' is 'Defect' and '6' is 'Cooperate'" in " ".join(data.assumptions)
     for only in "treatment=hint", "treatment=1":
         assert by_group(load(path, only=only, choice_one=5))[0] == (3 - CHOICES[0]).tolist()
 

@@ -210,6 +210,15 @@ def test_sessions_that_the_file_omits_are_found_from_the_lengths_of_their_superg
     assert units(load(table[(table["player"] != "p1") | (table["supergame"] != 1)])) == [23]
 
 
+def test_a_conflict_names_each_column_once():
+    views = with_other(TABLE).drop(columns=["group", "partner", "payoff"])
+    message = refusal(pd.concat([views, views[:1].assign(choice=2)]), game=GAME)
+    assert "they differ in choice ('2', '1')." in message
+    rows = row_per_group(TABLE.drop(columns="payoff"))
+    message = refusal(pd.concat([rows, rows[:1].assign(choice1=2)]), game=GAME)
+    assert "they differ in choice ('2', '1')." in message
+
+
 def test_no_way_to_pair_the_rows():
     assert "no way to pair the rows" in refusal(TABLE.drop(columns="group"))
 

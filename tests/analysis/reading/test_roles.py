@@ -48,7 +48,9 @@ def test_roles_without_payoffs():
     assert by_group(load(bare, game=SEXES)) == CHOICES.tolist()
     assert by_group(load(bare, game="1,3/5,1")) == (3 - CHOICES).tolist()
     bare["role"] = bare["role"].map({"red": "row", "green": "column"})
-    assert by_group(load(bare, game=SEXES, choice_one="row=red|column=green")) == CHOICES.tolist()
+    named = load(bare, game=SEXES, choice_one="row=red|column=green")
+    assert by_group(named) == CHOICES.tolist()
+    assert "one role's labels are swapped" in named.assumptions[0]
 
 
 def test_roles_with_labels_of_their_own():
