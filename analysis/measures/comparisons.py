@@ -8,7 +8,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from analysis.data.play import Dataset
 from analysis.measures import conditions
 from analysis.measures.cooperation import Criterion
 from analysis.measures.significance import holm
@@ -22,7 +21,6 @@ from analysis.measures.treatments import (
     waiting_times,
 )
 from analysis.measures.units import Difference, compare_means, compare_shares, compare_waits, count_units
-from analysis.reading.notes import ITEMS_AS_SESSIONS
 from analysis.support.phrases import counted, listed
 
 _COMPARED = ("efficiency", "fairness", "change_rate", "mean_payoff", "compliance")
@@ -43,10 +41,9 @@ def compare(groups: pd.DataFrame, players: pd.DataFrame, criterion: Criterion) -
     return table.assign(p_holm=holm(table["p"]))
 
 
-def lone_sessions(data: Dataset, groups: pd.DataFrame, comparisons: pd.DataFrame) -> list[str]:
+def lone_sessions(groups: pd.DataFrame, comparisons: pd.DataFrame) -> list[str]:
     """The tested conditions that were one session, and were set against groups from other sessions."""
-    if ITEMS_AS_SESSIONS in data.assumptions:  # a simulation is a session in name only
-        groups = groups[groups["played_by"] != "simulated"]
+    groups = groups[groups["played_by"] != "simulated"]  # a simulation is a session in name only
     sessions = groups.dropna(subset="session").groupby("condition")["session"].agg(set)
     tested = comparisons.dropna(subset="p")
     return list(
@@ -60,15 +57,13 @@ def lone_sessions(data: Dataset, groups: pd.DataFrame, comparisons: pd.DataFrame
     )
 
 
-def cautions(
-    data: Dataset, groups: pd.DataFrame, comparisons: pd.DataFrame, criterion: Criterion
-) -> Iterator[str]:
+def cautions(groups: pd.DataFrame, comparisons: pd.DataFrame, criterion: Criterion) -> Iterator[str]:
     members = {name: averaged(rows, criterion) for name, rows in by_condition(groups).items()}
 
     def named(names: list[str]) -> str:
         return "each of " * (len(names) > 1) + listed([f"“{name}”" for name in names], _MOST_NAMED)
 
-    if lone := lone_sessions(data, groups, comparisons):
+    if lone := lone_sessions(groups, comparisons):
         yield (
             f"Only one session played {named(lone)}. The tests take its groups as independent, and cannot "
             "tell the treatment from anything else that set that session apart."

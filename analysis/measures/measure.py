@@ -82,7 +82,7 @@ class Measures:
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on where the design limits what the intervals and tests can show."""
-        return tuple(comparisons.cautions(self.data, self.groups, self.comparisons, self.criterion))
+        return tuple(comparisons.cautions(self.groups, self.comparisons, self.criterion))
 
     @cached_property
     def left_out(self) -> tuple[str, ...]:

@@ -36,7 +36,7 @@ def judged(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
 def short_by_design(members: pd.DataFrame, criterion: Criterion) -> bool:
     """Whether a condition's short games are its rule, as among supergames, and not groups that broke off."""
     long = len(judged(members, criterion))
-    return not long or (_recurs(members) and 2 * long < len(members))
+    return not long or (recurs(members) and 2 * long < len(members))
 
 
 def averaged(members: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def sample_of(rows: pd.DataFrame, measure: str, criterion: Criterion) -> Sample:
     """Supergames differ in length by design, and there the share of a choice is over all the choices."""
     if measure == "cooperating":
         rows = judged(rows, criterion)
-    weighted = measure == "share_one" and _recurs(rows)
+    weighted = measure == "share_one" and recurs(rows)
     return Sample.of(rows, values_of(rows, measure), rows["rounds"] if weighted else None)
 
 
@@ -99,7 +99,7 @@ def survival(groups: pd.DataFrame, criterion: Criterion) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["condition", "round", "cooperating", "low", "high"])
 
 
-def _recurs(rows: pd.DataFrame) -> bool:
+def recurs(rows: pd.DataFrame) -> bool:
     """Whether people play several of these games."""
     return bool(rows["match"].notna().any() or rows["unit"].notna().any())
 

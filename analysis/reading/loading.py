@@ -17,11 +17,13 @@ from analysis.reading.formats.limits import check_rows
 from analysis.reading.formats.sources import gather
 from analysis.reading.layouts import long_tables
 from analysis.reading.layouts.tidy import read_rows
-from analysis.reading.notes import ITEMS_AS_SESSIONS, Notes
+from analysis.reading.notes import Notes
 from analysis.reading.options import Only, Options, parse_columns, parse_encoding, parse_games, parse_only
 from analysis.reading.plays import build_plays
 from analysis.reading.plays.rows import Reading
 from analysis.support.errors import InputError
+
+_AS_SESSIONS = "The items of the list use the same group ids, so each counts as a session of its own."
 
 
 def load(
@@ -146,7 +148,7 @@ def _joined(parts: list[Dataset]) -> Dataset:
             apart(play, k) if clash else play for k, part in enumerate(parts, 1) for play in part.plays
         ),
         sources=tuple(name for part in parts for name in part.sources),
-        assumptions=tuple(text for part in parts for text in part.assumptions) + (ITEMS_AS_SESSIONS,) * clash,
+        assumptions=tuple(text for part in parts for text in part.assumptions) + (_AS_SESSIONS,) * clash,
         warnings=tuple(text for part in parts for text in part.warnings),
         left_out=tuple(text for part in parts for text in part.left_out),
     )

@@ -8,9 +8,8 @@ EXPORT_HELP = (
     "Download the decisions instead: for turnlab, run `turnlab export`; on oTree's Data page, take the "
     "app's custom export `custom_export`."
 )
-# Assumptions that the measures and the report act on.
+# An assumption that the methods paragraph repeats.
 ROLES_SWAPPED = "Payoffs depend on the role, and the game is symmetric once one role's labels are swapped."
-ITEMS_AS_SESSIONS = "The items of the list use the same group ids, so each counts as a session of its own."
 
 
 class Sentences:

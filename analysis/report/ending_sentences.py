@@ -86,10 +86,14 @@ def sensitivity(condition: Condition) -> str:
     ]
     if not moved:
         return "A somewhat looser or stricter criterion gives the same share."
+    lengths = table[(table["share"] == rule.share) & (table["end_game"] == rule.end_game)]
+    uneven = not lengths.sort_values("min_rounds")["cooperated"].is_monotonic_decreasing
     return (
         f"It counts {usual['cooperated']:,} of {counted(usual['judged'], condition.noun)}, for lasting "
         f"{rule.min_rounds} rounds with {float(rule.share):.0%} of them optimal. "
         f"It would count {listed(moved)}."
+        + " A shorter stretch can count fewer, since a late slip weighs more in it."
+        * uneven
     )
 
 

@@ -10,6 +10,7 @@ from analysis.report import ending_sentences, sentences
 from analysis.report.blocks import Tiles
 from analysis.report.condition import Condition, largest, main_conditions, rounds_played
 from analysis.report.match_sentences import across_matches
+from analysis.report.method_sentences import weights
 from analysis.report.sentences import LEVEL, contrast, too_few_units
 from analysis.support.phrases import counted, listed, p_clause, percent
 
@@ -57,6 +58,7 @@ def findings(conditions: list[Condition], whole: Condition | None) -> list[Findi
         found.append(("Other conditions.", f"treatments.csv has all {len(conditions):,}."))
     if len(others) > 1:
         found.append(("Differences.", " ".join(_differences(conditions))))
+    found.append(("Unequal lengths.", weights(conditions) * any(c.short for c in conditions)))
     found.append(("Caution.", " ".join(conditions[0].measures.cautions)))
     found += [("Experience.", experience(conditions)), ("The paper.", _beside_paper(conditions))]
     return [(lead, text) for lead, text in found if text]

@@ -130,11 +130,15 @@ def _criterion(conditions: list[Condition]) -> Iterator[str]:
     if not any(c.row["judged"] for c in conditions):
         yield f"No game had the {rule.min_rounds} rounds that we required for persistent cooperation."
         return
-    ignored = f"ignoring the last {counted(rule.end_game, 'round')}, " * bool(rule.end_game)
     yield (
-        f"A group counted as cooperating persistently if, {ignored}it kept to the optimum over a closing "
-        f"stretch of {rule.min_rounds} rounds or more, with at least {100 * rule.share:g}% optimal rounds."
+        "A group counted as cooperating persistently if it kept to the optimum over a closing stretch of "
+        f"{rule.min_rounds} rounds or more, with at least {100 * rule.share:g}% optimal rounds."
     )
+    if rule.end_game:
+        yield (
+            f"The game's last {counted(rule.end_game, 'round')} counted towards that length, but not "
+            "towards that share."
+        )
     if any(c.splits for c in conditions):
         yield (
             "Where the optimum split the group, every player also had to take each side at least half as "

@@ -30,7 +30,9 @@ def estimates(conditions: list[Condition], whole: Condition | None) -> Iterator[
         shown.append(whole)
     for first in range(0, len(shown), _SIDE_BY_SIDE):
         part = shown[first : first + _SIDE_BY_SIDE]
-        measures = [m for m in MEASURE_NAMES if m != "onset" and any(c.has(m) for c in part)]
+        measures = [
+            m for m in MEASURE_NAMES if m != "onset" and any(estimate_cell(c, m) != MISSING for c in part)
+        ]
         rows = [
             ["Measure", *(c.name if len(conditions) > 1 else "Estimate" for c in part)],
             ["Groups", *(c.size for c in part)],
@@ -105,7 +107,10 @@ def rounds_cell(condition: Condition) -> str:
 
 
 def estimate_cell(condition: Condition, measure: str) -> str:
-    return f"{condition.value(measure)}\n{condition.interval(measure)}" if condition.has(measure) else MISSING
+    # Beside the number of all its games, a share of the few long ones would mislead.
+    if not condition.has(measure) or (measure == "cooperating" and condition.short):
+        return MISSING
+    return f"{condition.value(measure)}\n{condition.interval(measure)}"
 
 
 def _difference(condition: Condition, test: dict[Any, Any]) -> tuple[str, str]:

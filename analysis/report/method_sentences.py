@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from analysis.measures.measure import Measures
+from analysis.measures.treatments import recurs
 from analysis.report.condition import Condition
 from analysis.support.phrases import counted, listed
 
@@ -25,12 +26,23 @@ def unit_noun(conditions: list[Condition]) -> str:
     return "session" if by_session else "matching group"
 
 
+def weights(conditions: list[Condition]) -> str:
+    """Without this, more rounds of mutual cooperation than cooperative choices would look like an error."""
+    if not any(recurs(c.averaged) and c.averaged["rounds"].nunique() > 1 for c in conditions):
+        return ""
+    return (
+        "The share of a choice was taken over all choices. Efficiency and the other means count each game "
+        "once, however long it was."
+    )
+
+
 def statistics_method(conditions: list[Condition]) -> str:
     """For a methods paragraph: the unit, and the intervals and tests that were really made."""
     measures, unit = conditions[0].measures, unit_noun(conditions)
     sentences = [
         f"The {unit} was the independent unit" + ", since groups could share people" * (unit != "group") + "."
     ]
+    sentences += filter(None, [weights(conditions)])
     intervals = [
         name
         for name, used in (
@@ -56,10 +68,11 @@ def statistics_method(conditions: list[Condition]) -> str:
             f"Change from match to match was tested by Wilcoxon's signed-rank test on each {unit}'s slope, "
             f"with Holm's correction for {counted(tested, 'test')}."
         )
-    if measures.predictors["p_holm"].count():
+    if compared := sorted(set(measures.predictors.dropna(subset="p_holm")["measure"])):
+        corrected = ", with Holm's correction for the two" * (len(compared) > 1)
         sentences.append(
-            "S and Z of a group that began to cooperate were compared with those of the groups that had not "
-            "yet begun, over the same early rounds, by the score test of Cox's model."
+            f"A group that began to cooperate was compared in {listed(compared)} with the groups that had "
+            f"not yet begun, over the same early rounds, by the score test of Cox's model{corrected}."
         )
     return " ".join([*sentences, *measures.cautions])
 

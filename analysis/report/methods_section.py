@@ -7,6 +7,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from analysis.figures.style import one_line
 from analysis.games.game import Game, format_number
+from analysis.measures.group_tables import group_of_players
 from analysis.measures.measure import Measures
 from analysis.report.blocks import Block, Bullets, Heading, Section, Table, Text
 from analysis.report.condition import Condition
@@ -56,7 +57,8 @@ def methods_section(conditions: list[Condition], seed: int) -> Section:
 
 def _data(measures: Measures) -> Iterator[Block]:
     data, groups = measures.data, measures.groups
-    decisions = counted(int((groups["players"] * groups["rounds"]).sum()), "decision")
+    scored = groups["rounds"].to_numpy()[group_of_players(groups)][~measures.players["other_seat"]]
+    decisions = counted(int(scored.sum()), "decision")
     sources = f", read from {listed(data.sources, 8)}" * bool(data.sources)
     yield Text(f"The data hold {decisions} by {counted(len(groups), 'group')}{sources}.")
     notes = {"Assumed in reading": data.assumptions, "Warnings": data.warnings, "Left out": measures.left_out}

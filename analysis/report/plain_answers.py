@@ -59,7 +59,7 @@ def answer_treatments(conditions: list[Condition]) -> str:
         )
 
     clear = tests[tests["p_holm"] < LEVEL]
-    lone = lone_sessions(measures.data, measures.groups, tests if clear.empty else clear)
+    lone = lone_sessions(measures.groups, tests if clear.empty else clear)
     if clear.empty and too_few_units(tests, conditions):
         return f"There were too few independent groups or sessions to tell.{_range(list(main.values()))}"
     if clear.empty:
@@ -113,7 +113,9 @@ def _range(conditions: list[Condition]) -> str:
     if not all(c.short and c.cooperative_choice and c.has("share_one") for c in conditions):
         return ""
     shares = sorted(c.cooperative_share.value for c in conditions)
-    return f" The share of cooperative choices ran from {percent(shares[0])} to {percent(shares[-1])}."
+    low, high = percent(shares[0]), percent(shares[-1])
+    span = f"was {low} in each condition" if low == high else f"ran from {low} to {high}"
+    return f" The share of cooperative choices {span}."
 
 
 def _obstacle(conditions: list[Condition]) -> str:

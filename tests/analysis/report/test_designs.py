@@ -11,7 +11,9 @@ from analysis.report import findings
 from analysis.report.condition import conditions_of, together
 from analysis.report.for_the_paper import manuscript_files, paper_section
 from analysis.report.match_sentences import rematching
+from analysis.report.measure_tables import estimates
 from analysis.report.method_sentences import statistics_method
+from analysis.report.methods_section import methods_section
 from analysis.report.plain_answers import answer_treatments, answer_turns
 from tests.analysis.reading.samples import CHOICES, long_table
 
@@ -88,10 +90,12 @@ def test_treatments_are_tested_on_matching_groups(pairs):
     assert study("a" * 8, "b" * 8)["treatments"].startswith("They could not be tested")
 
 
-def test_a_list_of_simulations_gets_no_caution_about_sessions(pairs):
+def test_simulations_get_no_caution_about_sessions(pairs):
     plays = [pairs(range(1, 9), treatment="hint"), pairs([0] * 8, treatment="control")]
     assert "Only one session" in measure(plays).cautions[0]
-    assert measure([replace(play, simulated=True) for play in plays]).cautions == ()
+    simulated = [replace(play, simulated=True) for play in plays]
+    assert measure(simulated).cautions == ()
+    assert measure([play.decisions for play in simulated]).cautions == ()
 
 
 def test_matches_are_one_condition_with_a_trend_over_units():
@@ -167,7 +171,11 @@ def test_a_rare_long_supergame_does_not_stand_for_the_short_ones():
 
     plays = games([0, 0, 1], 2, 1), games([20], 24, 2)
     assert measure(Dataset(plays=plays)).treatments["share_one"].tolist() == [21 / 30]
-    assert told(*plays)["Choices."].startswith("Players cooperated in 70% of their choices")
+    found = told(*plays)
+    assert found["Choices."].startswith("Players cooperated in 70% of their choices")
+    assert "count each game once" in found["Unequal lengths."] and "count each game once" in found["method"]
+    (table,) = estimates(conditions_of(measure(Dataset(plays=plays))), None)
+    assert "Share that cooperated" not in [row[0] for row in table.rows]
 
 
 @pytest.mark.parametrize("include_automatic", [False, True])
@@ -183,6 +191,7 @@ def test_a_seat_known_only_by_its_choices_is_nobodys(pairs, include_automatic):
     )
     assert measures.players["mean_payoff"].isna().tolist() == [True, False] * 2
     assert measures.left_out == ()
+    assert "hold 120 decisions" in methods_section(conditions_of(measures), 0).blocks[0].text
     assert "can average" not in told(replace(play, chosen_by=chosen_by))["Payoffs."]
 
 
@@ -195,3 +204,30 @@ def test_short_groups_are_named_with_their_session(pairs):
 def test_short_games_give_the_share_of_each_choice_by_its_own_name(pairs):
     found = told(pairs([3], rounds=4, labels=("go", "stay")))
     assert found["Choices."] == "Players took “go” in 75% of their choices, and “stay” in 25%."
+
+
+def test_the_methods_count_the_end_game_towards_the_length(pairs):
+    conditions = conditions_of(measure(pairs([1], rounds=20)))
+    methods = manuscript_files([paper_section(conditions, [], "", None)])["methods.txt"]
+    assert conditions[0].cooperated == 1
+    assert "last 5 rounds counted towards that length, but not towards that share" in methods
+
+
+def test_the_methods_name_only_the_predictors_that_were_tested(pairs):
+    measures = measure(pairs([1, 0]))
+    for p, words in ([np.nan, 0.5], "compared in Z with"), ([0.5, 0.5], "Holm's correction for the two"):
+        measures.predictors["p_holm"] = [*p, np.nan]
+        assert words in statistics_method(conditions_of(measures))
+
+
+def test_a_shorter_stretch_that_counts_fewer_is_explained(pairs):
+    play = pairs([1, 1])
+    assert "shorter stretch" not in told(play)["The criterion."]
+    play.choices[0, 52:54] = 1
+    assert "1 (50%) if 10 rounds were enough" in told(play)["The criterion."]
+    assert "A shorter stretch can count fewer" in told(play)["The criterion."]
+
+
+def test_equal_shares_make_no_range():
+    found = told(supergames([2], 4), supergames([2], 4, stage="2"))
+    assert found["turns"].endswith("was 50% in each condition.")
