@@ -17,6 +17,8 @@ from analysis.support.phrases import listed, quoted
 EACH_FILE = "@file"  # in place of a column: the file's name
 _BY_FILE = ("session", "stage", "treatment", "match", "matching_group", "group", "player")
 _ROUTES = re.compile(r"([^=]*:)?\s*(N|[CD][12])\s*=[^|]*=[^|]*", re.IGNORECASE)
+# Treatments have names such as delta=0.75, so a name ends where routes, a table or a game's name begin.
+_BEFORE_GAME = re.compile(r"=(?=([^=]*:)?\s*(N|[CD][12])\s*=|[^=]*[/_][^=]*$)", re.IGNORECASE)
 
 Only = str | Mapping[str, object] | Iterable[str | Mapping[str, object]]
 
@@ -43,7 +45,8 @@ def parse_games(
 ) -> tuple[GameLike | None, dict[str, GameLike]]:
     """The game of all groups, or the games of some. They stay as given, since routes fit any group size."""
     if isinstance(game, str) and "=" in game and not _ROUTES.fullmatch(game):
-        game = _pairs(game, "|", "--game", "STAGE=GAME, as in '1=route_choice_2|2=route_choice_4'")
+        form = "STAGE=GAME, as in '1=route_choice_2|2=route_choice_4'"
+        game = _pairs(game, "|", "--game", form, _BEFORE_GAME)
     games = {clean(name): each for name, each in game.items()} if isinstance(game, Mapping) else {}
     one = None if isinstance(game, Mapping) else game
     for each in games.values() if one is None else [one]:
@@ -106,12 +109,15 @@ def parse_encoding(encoding: str | None) -> str | None:
     return codecs.lookup(encoding).name
 
 
-def _pairs(text: str, separator: str, option: str, form: str) -> dict[str, str]:
+def _pairs(
+    text: str, separator: str, option: str, form: str, sign: re.Pattern[str] | None = None
+) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for part in filter(str.strip, text.split(separator)):
-        left, equals, right = map(str.strip, part.partition("="))
-        if not equals:
+        if "=" not in part:
             raise InputError(f"{option} takes {form}; {quoted(part)} has no equals sign.")
+        at = found.start() if sign and (found := sign.search(part)) else part.index("=")
+        left, right = part[:at].strip(), part[at + 1 :].strip()
         if pairs.setdefault(left, right) != right:
             raise InputError(f"{option} names {quoted(left)} twice. Give it once.")
     return pairs

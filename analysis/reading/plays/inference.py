@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.games.game import NAMED_GAMES, Game
+from analysis.reading.cells import key, label
+from analysis.reading.names import RANKS
 from analysis.reading.plays.labels import Labels
 from analysis.reading.plays.rows import Reading, codes, keys, subset
 from analysis.reading.table import Ints, combined, kinds
@@ -164,6 +166,17 @@ def _complete(rows: pd.DataFrame, who: str, labels: Labels, reading: Reading) ->
     )
 
 
+def _pairs_within(rows: pd.DataFrame, reading: Reading) -> str:
+    """Advice for a group that holds several pairs, as z-Tree's `Group` may hold a whole session."""
+    if rows["players"].iloc[0] > 2:
+        players = set(map(label, rows["player"].unique()))
+        for name, cells in reading.free_columns(rows):
+            if key(name) in RANKS["partner"] and set(map(label, cells.texts)) == players:
+                option = for_shell(f"partner={name}")
+                return f"If people played in pairs within these groups, give --columns {option}."
+    return ""
+
+
 def _no_single_table(rows: pd.DataFrame, labels: Labels, reading: Reading) -> InputError:
     paid = subset(rows, rows["payoff"].notna().to_numpy())
     situations = keys(paid, *_SITUATION)
@@ -174,7 +187,7 @@ def _no_single_table(rows: pd.DataFrame, labels: Labels, reading: Reading) -> In
     odd = cases != cases[usual]
     row, other = paid.iloc[int(odd.argmax())], paid.iloc[int(usual[odd.argmax()])]
     table = "/".join(map(",".join, _usual_cells(paid)))
-    explained = explaining_column(paid, reading)
+    explained = explaining_column(paid, reading) or _pairs_within(paid, reading)
     return InputError(
         f"{reading.place(row)}: no single payoff table fits. When {row['n1']} of {row['players']} choose 1, "
         f"{quoted(row['label'])} pays {_text(row['payoff'])} here (group {reading.group_name(row)}, round "

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from analysis import load
-from tests.analysis.reading.samples import CHOICES, GAME, by_group, long_table, refusal
+from tests.analysis.reading.samples import CHOICES, GAME, by_group, long_table, refusal, with_other
 
 FRENCH = {"group": "équipe", "round": "tour", "player": "sujet", "choice": "coup joué"}
 
@@ -41,11 +41,18 @@ def test_nothing_is_suggested_where_no_columns_make_a_game():
     assert "no way to pair" in refusal(hall) and "suggest" not in refusal(hall)
 
 
-def test_every_treatment_has_its_place_in_the_suggested_games():
-    names = ["low pay", "mid", "top"]
+@pytest.mark.parametrize("game", [GAME, "3,0/5,1", "C1=900 D1=300 C2=100 D2=100", "1: 3,0/5,1; 3: 3,0/4,1"])
+def test_every_treatment_has_its_place_in_the_suggested_games(game):
+    names = ["delta=0.5", "delta=3/4", "low pay"]
     table = pd.concat(long_table().drop(columns="payoff").assign(treatment=n, session=n) for n in names)
-    option = pasted(refusal(table), "--game").replace("TABLE", GAME)
+    option = pasted(refusal(table), "--game").replace("TABLE", game)
     assert sorted(play.treatment for play in load(table, game=option).plays) == names
+
+
+def test_a_group_that_holds_several_pairs_points_to_the_partners():
+    choices = np.random.default_rng(0).integers(1, 3, (3, 20, 2))
+    table = with_other(long_table(choices)).drop(columns="other_choice").assign(group=1)
+    assert by_group(load(table, columns=pasted(refusal(table), "--columns"))) == choices.tolist()
 
 
 def test_roles_without_payoffs_are_offered_a_choice_each():
