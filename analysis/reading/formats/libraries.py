@@ -16,9 +16,11 @@ def reading_as(kind: str, name: str) -> Iterator[None]:
     except InputError:
         raise
     except ImportError as error:
+        # Where only `analysis` is installed, pip would look for the name turnlab on PyPI.
+        package = str(error.name).partition(".")[0]
         raise InputError(
-            f"{name} is {kind}, and reading it needs the package {str(error.name).partition('.')[0]}. "
-            "Install it with pip install 'turnlab[formats]', or save the decisions as CSV."
+            f"{name} is {kind}, and reading it needs the package {package}. Install it with pip install "
+            f"{package}, or with the extra [formats] of this project, or save the decisions as CSV."
         ) from None
     # These parsers raise errors of every class on damaged bytes.
     except Exception as error:

@@ -76,9 +76,7 @@ def test_a_small_file_that_unpacks_to_a_large_one(kind, tmp_path, monkeypatch):
 def test_a_missing_library_is_named_with_its_extra(kind, module, tmp_path, monkeypatch):
     WRITERS[kind](TABLE, path := tmp_path / "data")
     monkeypatch.setitem(sys.modules, module, None)
-    assert f"package {module.partition('.')[0]}. Install it with pip install 'turnlab[formats]'" in refusal(
-        path
-    )
+    assert f"pip install {module.partition('.')[0]}, or with the extra [formats]" in refusal(path)
 
 
 @pytest.mark.parametrize("kind", ["dta", "sav"])
