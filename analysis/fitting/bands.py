@@ -63,7 +63,7 @@ def bands(record: Record, fitted: Fitted, studies: int, criterion: Criterion, se
             for name in fitted:
                 low, median, high = _band(draws[name][:, k])
                 within = None if np.isnan(seen[k] + low) else bool(low - 1e-9 <= seen[k] <= high + 1e-9)
-                band = low, median, high, within, mean_of_known(draws[name][:, k], axis=0), judged[k]
+                band = low, median, high, within, float(mean_of_known(draws[name][:, k], axis=0)), judged[k]
                 rows.append((condition, len(members), measure, name, seen[k], *band, *kind))
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"within": "boolean"})
 

@@ -172,6 +172,11 @@ def test_the_findings_compare_shares_and_count_no_bands():
     ]
 
 
+def test_the_bands_hold_plain_numbers():
+    bands = analysis.fit(simulated(), rivals=[], max_memory=2, resamples=0).bands(studies=40)
+    assert (bands[["observed", "low", "median", "mean", "high"]].dtypes == np.float64).all()
+
+
 def test_bounds_are_named_and_their_intervals_are_not_a_point():
     result = analysis.fit(simulated(), rivals=[], max_memory=2, resamples=200)
     assert statuses(result)["nu0"] == "on lower bound"
