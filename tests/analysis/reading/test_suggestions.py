@@ -45,7 +45,7 @@ def test_nothing_is_suggested_where_no_columns_make_a_game():
 def test_every_treatment_has_its_place_in_the_suggested_games(game):
     names = ["delta=0.5", "delta=3/4", "low pay"]
     table = pd.concat(long_table().drop(columns="payoff").assign(treatment=n, session=n) for n in names)
-    option = pasted(refusal(table), "--game").replace("TABLE", game)
+    option = pasted(refusal(table).partition("their own")[2], "--game").replace("TABLE", game)
     assert sorted(play.treatment for play in load(table, game=option).plays) == names
 
 
