@@ -1,6 +1,7 @@
 """All scripted participants at once, with a progress bar and a watch for a session that is stuck."""
 
 import asyncio
+import gc
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Iterator
@@ -64,6 +65,8 @@ async def watched(
     shown, steps, moved_at = 0, 0, time.monotonic()
     try:
         while not (await asyncio.wait([everybody], timeout=_LOOK_SECONDS))[0]:
+            # Scanning a full hall's records for garbage takes up to 0.3 s, which would count as the server's.
+            gc.freeze()
             advance((done := int(sum(map(share_done, people)))) - shown)
             shown, before = done, steps
             steps = sum(person.pages_seen + len(person.script.turns) for person in people)
@@ -76,6 +79,7 @@ async def watched(
                 )
         everybody.result()
     finally:
+        gc.unfreeze()
         for task in tasks:
             task.cancel()
         await asyncio.gather(everybody, *tasks, return_exceptions=True)
