@@ -15,23 +15,24 @@ WAYS = {
     "Session's archive": "/turnlab/control/{code}/archive",
     "A participant's link": "/InitializeParticipant/{participant}",
     "oTree's Payments tab": "/SessionPayments/{code}",
-    "oTree's Data tab": "/session_data/{code}",
+    "oTree's Data tab": "/SessionData/{code} /session_data/{code}",
     "REST": "/api/sessions/{code}",
 }
 
 
-def measure(server, tabs, admin, path):
+def measure(server, tabs, admin, paths):
     code = store_session(server, "route_choice_2", 400, 300)
     participant = server.sql("SELECT code FROM otree_participant WHERE _session_code = ?", code)[0][0]
+    urls = [server.url + each for each in paths.format(code=code, participant=participant).split()]
     waits, began = [], time.perf_counter()
     with ThreadPoolExecutor(1) as host:
-        opening = host.submit(admin.get, server.url + path.format(code=code, participant=participant))
+        opening = host.submit(lambda: [admin.get(url).raise_for_status() for url in urls])
         while not opening.done() or len(waits) < 20:
             asked = time.perf_counter()
             play(tabs, (1, 2), first=tabs[0].view["round"])
             waits.append(time.perf_counter() - asked)
             time.sleep(0.01)
-    opening.result().raise_for_status()
+    opening.result()
     return f"{time.perf_counter() - began:.1f}", f"{max(waits) * 1000:.0f}"
 
 
@@ -39,7 +40,7 @@ def main():
     with lab_server() as server:
         tabs, admin = seated(server.create(intro=False, rounds=100_000)), server.admin()
         admin.headers["otree-rest-key"] = KEY
-        rows = [[name, *measure(server, tabs, admin, path)] for name, path in WAYS.items()]
+        rows = [[name, *measure(server, tabs, admin, paths)] for name, paths in WAYS.items()]
     print_table(["Way", "Seconds to open", "Longest round of another pair, ms"], rows)
 
 

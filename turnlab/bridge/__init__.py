@@ -13,10 +13,10 @@ def install() -> None:
     from turnlab.bridge.entry import seats
     from turnlab.bridge.host import admin, ledger
     from turnlab.bridge.seat import heartbeat
-    from turnlab.bridge.server import connection, gate, queries, stopping
+    from turnlab.bridge.server import connection, gate, page_time, stopping
 
     try:
-        for part in (connection, queries, gate, creation, heartbeat, ledger, admin, seats, stopping):
+        for part in (connection, page_time, gate, creation, heartbeat, ledger, admin, seats, stopping):
             part.install()
     except InputError as error:  # oTree would bury it in a traceback
         print(f"Error: {error}", file=sys.stderr)

@@ -35,6 +35,7 @@ def install() -> None:
     admin.SessionPayments.vars_for_template = _payments_as_owed
     _settle_before(rest.RESTGetSessionInfo, "post", from_path)
     _settle_before(rest.RESTGetSessionInfoLegacy, "get", from_path)
+    _settle_before(admin.SessionData, "vars_for_template", from_path)  # others play before its rows are read
     _settle_before(export, "get_rows_for_data_tab", lambda session: session.code)
     _settle_before(export, "get_rows_for_wide_csv", lambda session_code: session_code)
     _settle_before(export, "get_rows_for_csv", lambda app, session_code=None: session_code)
@@ -145,7 +146,9 @@ def _payments_as_owed(view: Any) -> Any:
         return _payments_tab(view)
     _take_in_other_apps(view.session)
     session, rows, totals = runtime.lab.session(view.session.code), [], []
-    for participant in view.session.get_participants():
+    shown = ("id_in_session", "code", "label", "visited", "_index_in_pages", "_max_page_index")
+    columns = view.session.pp_set.with_entities(*(getattr(Participant, name) for name in shown))
+    for participant in columns.order_by(Participant.id_in_session):  # whole objects are slow to load
         if not (person := session.people.get(participant.id_in_session)):
             continue
         pay = session.pay(person)
@@ -155,7 +158,7 @@ def _payments_as_owed(view: Any) -> Any:
             SimpleNamespace(
                 code=participant.code,
                 label=participant.label,
-                current_page_=participant.current_page_,
+                current_page_=partial(Participant.current_page_, participant),
                 status=in_words(session, person) if participant.visited else "Did not come",
                 payoff_in_real_world_currency=partial(Currency, bonus),
                 payoff_plus_participation_fee=partial(Currency, total),
