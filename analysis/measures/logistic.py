@@ -13,6 +13,7 @@ from analysis.measures.stats import known
 
 # The paper fitted 17. A handful of groups gives any curve at all.
 FEWEST_GROUPS = 10
+_MOST_STEPS = 500
 
 
 class Logistic(NamedTuple):
@@ -43,19 +44,24 @@ def fit_logistic(episodes: ArrayLike) -> Logistic | None:
     kept = observed <= np.nanpercentile(np.asarray(episodes, np.float64), 99)
     if kept.sum() < 3:
         return None
-    from scipy.optimize import least_squares  # slow to import, and most small studies get no fit
+    line = _closest_line(observed[kept], share[kept])
+    return None if line is None or line[1] <= -700 else Logistic(float(np.exp(-line[1])), float(line[0]))
 
-    observed, share = observed[kept], share[kept]
-    inner = np.clip(share, 0.01, 0.99)
-    start = np.polyfit(observed, np.log(inner / (1 - inner)), 1)
 
-    def misses(line: Floats) -> Floats:
-        return np.asarray(expit(line[0] * observed + line[1]) - share)
+def _closest_line(observed: Floats, share: Floats) -> Floats | None:
+    """The slope and intercept of the logit, by Levenberg and Marquardt's method.
 
-    def slopes(line: Floats) -> Floats:
-        curve = misses(line) + share
-        return np.column_stack([observed * curve * (1 - curve), curve * (1 - curve)])
-
-    fit = least_squares(misses, start, slopes, method="lm")
-    slope, intercept = fit.x
-    return Logistic(float(np.exp(-intercept)), float(slope)) if fit.success and intercept > -700 else None
+    Importing `scipy.optimize` for this would take a tenth of a report's time.
+    """
+    inner, design = np.clip(share, 0.01, 0.99), np.vander(observed, 2)
+    line, damping = np.polyfit(observed, np.log(inner / (1 - inner)), 1), 1e-3
+    for _ in range(_MOST_STEPS):
+        curve = expit(design @ line)
+        slopes = design * (curve * (1 - curve))[:, None]
+        bend = slopes.T @ slopes
+        step = np.linalg.lstsq(bend + damping * np.diag(bend.diagonal()), slopes.T @ (share - curve))[0]
+        if (abs(step) <= 1e-8 * abs(line) + 1e-12).all():
+            return line
+        better = np.sum((expit(design @ (line + step)) - share) ** 2) < np.sum((curve - share) ** 2)
+        line, damping = (line + step, damping / 3) if better else (line, damping * 10)
+    return None

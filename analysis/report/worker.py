@@ -21,6 +21,7 @@ from typing import Any, Self
 Task = Callable[[], Any]
 # These bring most of the imports that the report's figures need.
 DRAWING = "analysis.report.game_section analysis.figures.vector_files"
+FEW_COLLECTIONS = 500_000  # new objects between garbage collections; more than the imports make
 _NOT_WORTH_HELP = 4  # tasks; the other process ends so few before this one has made its imports
 
 
@@ -90,7 +91,7 @@ def _started(module: str) -> subprocess.Popen[bytes] | None:
 
 
 def _serve(module: str) -> None:
-    gc.set_threshold(100_000)
+    gc.set_threshold(FEW_COLLECTIONS)
     tasks, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
     for name in module.split():

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.report.worker import DRAWING, Worker
+from analysis.report.worker import DRAWING, FEW_COLLECTIONS, Worker
 from analysis.support.errors import InputError
 from turnlab.commands import _reading
 
@@ -62,7 +62,7 @@ def analyze(
 ) -> None:
     """Measure how groups played, and write a report with its tables and figures."""
     # The imports and figures make many objects that last: by default, rescanning them takes half a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(FEW_COLLECTIONS)
     atexit.register(gc.freeze)
     # Started before the imports, so that both processes make theirs at the same time.
     with Worker(DRAWING) as worker:

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats as reference
+from scipy.optimize import curve_fit
+from scipy.special import expit
 
 from analysis.measures import significance, stats
-from analysis.measures.logistic import Logistic, fit_logistic
+from analysis.measures.logistic import Logistic, cumulative, fit_logistic
 from analysis.measures.units import Sample, compare_means, compare_shares, compare_waits
 
 
@@ -137,6 +139,20 @@ def test_the_logistic_fit_recovers_its_curve_and_ignores_the_last_per_cent():
     episodes = np.repeat(np.arange(40), groups)
     assert fit_logistic(episodes) == pytest.approx(truth, rel=0.002)
     assert fit_logistic(np.where(episodes > 20, 900, episodes)) == fit_logistic(episodes)
+
+
+def test_the_logistic_fit_is_scipys_least_squares():
+    random = np.random.default_rng(1)
+    for _ in range(200):
+        episodes = random.negative_binomial(random.integers(1, 6), random.uniform(0.02, 0.3), size=30)
+        observed, share = cumulative(episodes)
+        kept = observed <= np.percentile(episodes, 99)
+        fit = fit_logistic(episodes)
+        start = [1.5 * np.log(fit.c), 0.7 * fit.d]
+        (log_c, d), _ = curve_fit(
+            lambda n, log_c, d: expit(d * n - log_c), observed[kept], share[kept], start
+        )
+        assert fit == pytest.approx((np.exp(log_c), d), rel=1e-3)
 
 
 @pytest.mark.parametrize("episodes", [[], [np.nan], [1, 1, 2, 2] * 5, [1, 2, 3], [1, 2, 3, 4], range(9)])
