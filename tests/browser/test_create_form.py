@@ -1,8 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import assert_accessible
 from tests.support.server import LabSession
 
+pytestmark = pytest.mark.slow
 NAME = "Pilot <b>été</b>"
 
 

@@ -3,10 +3,13 @@
 import sqlite3
 from contextlib import closing
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.server import until
 from tests.support.sockets import Tab, play, seated
+
+pytestmark = pytest.mark.slow
 
 
 def test_delete_refuses_a_running_session_and_otherwise_asks_and_keeps_a_backup(server, admin):

@@ -4,8 +4,9 @@ import pytest
 
 from tests.support.browsing import assert_accessible, play
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_two_pairs_merge_and_the_early_pair_is_told_why_it_waits(server, open_seat):
     session = server.create("route_choice_transfer", 4, rounds=2, intro=False)
     seats = [open_seat(link) for link in session.links]
@@ -24,7 +25,6 @@ def test_two_pairs_merge_and_the_early_pair_is_told_why_it_waits(server, open_se
     assert [seat.finish() for seat in seats] == ["5.04", "5.04", "5.05", "5.01"]
 
 
-@pytest.mark.slow
 def test_newcomers_and_the_experienced_get_their_own_instructions(server, open_seat):
     session = server.create(
         "route_choice_transfer",
@@ -93,7 +93,6 @@ def test_the_printed_link_starts_a_game_alone(server, open_seat):
     seat.shows("-100 points")
 
 
-@pytest.mark.slow
 def test_by_arrival_nobody_is_stuck_behind_those_who_decline_or_leave(server, open_seat):
     link = "https://panel.example/done?code=A&x=<1>"
     session = server.create("route_choice_2", 5, grouping="arrival", rounds=1, completion_url=link)
@@ -119,7 +118,6 @@ def test_by_arrival_nobody_is_stuck_behind_those_who_decline_or_leave(server, op
     assert leaves.text("#pay").split()[0] == "5.00"
 
 
-@pytest.mark.slow
 def test_an_agent_takes_the_seat_of_a_closed_browser(server, open_seat):
     settings = {"round_seconds": 2, "max_misses": 1, "on_dropout": "always_2", "rounds": 3, "intro": False}
     session = server.create("route_choice_2", 2, **settings)

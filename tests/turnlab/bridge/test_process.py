@@ -16,6 +16,8 @@ from tests.support.server import LabServer, turnlab, until
 from tests.support.sockets import Socket, play, seated
 from turnlab.storage.study import Study
 
+pytestmark = pytest.mark.slow
+
 
 def assert_refused(result, *words):
     assert result.returncode == 2 and result.stderr.startswith("Error: "), result.stderr

@@ -17,6 +17,7 @@ from turnlab.commands import main
 from turnlab.live import open_files
 from turnlab.rehearsal.client import Server
 
+pytestmark = pytest.mark.slow
 SMALL = ["route_choice_2", "--participants", "2", "--rounds", "3"]
 posix = pytest.mark.skipif(os.name != "posix", reason="It needs POSIX signals and terminals.")
 
@@ -101,7 +102,6 @@ required = true
 """
 
 
-@pytest.mark.slow
 def test_a_french_study_of_stranger_matches_with_its_own_questions(tmp_path):
     (tmp_path / "wording").mkdir()
     (tmp_path / "wording" / "route_choice.fr.toml").write_text('[door]\nstart = "Commencer"\n')
