@@ -13,7 +13,7 @@ import numpy as np
 from analysis import Model, Play, Schedule, measure, simulate
 from analysis.data.play import some_groups
 from analysis.measures.stats import share
-from analysis.report import plain_answers, sentences
+from analysis.report import match_sentences, plain_answers, sentences
 from analysis.report.condition import Condition, conditions_of
 
 Study = Callable[[int], list[Play]]
@@ -22,7 +22,7 @@ CLAIMS: dict[str, Callable[[list[Condition]], bool]] = {
     "treatments differ": lambda c: plain_answers.answer_treatments(c).startswith("Yes"),
     "payoffs rose or fell": lambda c: any(w in sentences.payoffs(c[0]) for w in (" rose ", " fell ")),
     "episodes are not chance": lambda c: "than chance" in sentences.episodes(c[0]),
-    "a trend over matches": lambda c: "Over the matches" in sentences.across_matches(c[0]),
+    "a trend over matches": lambda c: "Over the matches" in match_sentences.across_matches(c[0]),
 }
 
 
