@@ -1,6 +1,6 @@
 """Whether fits find what was put in, after Wilson & Collins (2019): parameters, intervals and models.
 
-python benchmarks/recovery.py                              takes about a quarter of an hour
+python benchmarks/recovery.py                              takes about ten minutes
 python benchmarks/recovery.py --model convention           only the studies that this model plays
 python benchmarks/recovery.py --keep FILE --seconds 60     does a minute more each time it is run
 """
