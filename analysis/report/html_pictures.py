@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import struct
-import zlib
+import io
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from analysis.figures.all_groups import MOST_NAMED, MOST_ROWS, pixels_of, states_of
 from analysis.figures.selection import spread
@@ -117,10 +117,6 @@ def _png(states: NDArray[np.int8], colours: list[str], *, gaps: bool) -> str:
 
 def _as_png(pixels: NDArray[np.uint8]) -> bytes:
     """From [row, column, colour]. Matplotlib's writer would import most of Matplotlib."""
-    height, width, _ = pixels.shape
-    rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # each begins with a 0, for no filter
-    header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)  # 8 bits for each of red, green and blue
-    chunks = b"IHDR" + header, b"IDAT" + zlib.compress(rows.tobytes()), b"IEND"
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
-    )
+    with io.BytesIO() as file:
+        Image.fromarray(pixels).save(file, format="png")
+        return file.getvalue()
