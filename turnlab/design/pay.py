@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 
@@ -27,7 +26,7 @@ class Tariff:
     currency: str
     places: int  # decimals of the currency
 
-    @cached_property
+    @property
     def show_up_fee(self) -> Decimal:
         return self.money(self.fee)
 

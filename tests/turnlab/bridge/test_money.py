@@ -25,6 +25,15 @@ def exported(server, *options):
     return out.read_text("utf-8")
 
 
+def in_the_app_after_ours(shop):
+    session = shop.create("after", intro=False, rounds=1)
+    play(tabs := seated(session), (1, 2))
+    for tab in tabs:
+        tab.finish()
+        tab.submit()
+    return session, tabs
+
+
 def test_an_app_before_ours_counts_everywhere(shop):
     session = shop.create("before", intro=False, rounds=1)
     tabs = [Tab(shop, code).submit().connect() for code in session.codes]
@@ -35,11 +44,7 @@ def test_an_app_before_ours_counts_everywhere(shop):
 
 
 def test_an_app_after_ours_reaches_the_export_though_no_page_has_shown_the_sum(shop):
-    session = shop.create("after", intro=False, rounds=1)
-    play(tabs := seated(session), (1, 2))
-    for tab in tabs:
-        tab.finish()
-        tab.submit()
+    session, tabs = in_the_app_after_ours(shop)
     shop.sql("UPDATE otree_participant SET payoff = '4.00' WHERE code = ?", session.codes[1])
     tabs[0].submit()
     people = table(exported(shop, "--people", "--session", session.code))
@@ -51,11 +56,7 @@ def test_an_app_after_ours_reaches_the_export_though_no_page_has_shown_the_sum(s
 
 
 def test_nobody_counts_as_finished_while_an_app_after_ours_may_still_pay(shop):
-    session = shop.create("after", intro=False, rounds=1)
-    play(tabs := seated(session), (1, 2))
-    for tab in tabs:
-        tab.finish()
-        tab.submit()
+    session, tabs = in_the_app_after_ours(shop)
     tabs[0].submit()
     assert [each["state"] for each in session.control("status").json()["people"]] == ["finished", "reading"]
     listed = table(session.control("payments.csv").content.decode())

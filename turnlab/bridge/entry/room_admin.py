@@ -60,10 +60,8 @@ def install() -> None:
         admin.TEMPLATE_EDITS.setdefault(template, []).extend(edits)
     for room in ROOM_DICT.values():
         _drop_missing_welcome_page(room)
-    if runtime.study:
-        for room in ROOM_DICT.values():
-            if room.has_participant_labels:
-                _seats(room)
+        if runtime.study and room.has_participant_labels:
+            _seats(room)
 
 
 async def seat_cards(request: Request) -> Response:
